@@ -35,7 +35,11 @@ public record SignalQuality(@Nullable Problem problem) implements Finding {
     NO_BREATHS(
         "no-breaths",
         "No clear breaths are heard. Hold the chest piece still on bare skin and record at least"
-            + " three deep breaths.");
+            + " three deep breaths."),
+    TOO_FEW_BITS(
+        "too-few-bits",
+        "The recording is too quiet for the bit depth at which it was saved. Send the original, or"
+            + " record again in 16 bits.");
 
     private final String code;
     private final String advice;

@@ -16,7 +16,12 @@ final class PcmReader {
   /** Floats on the scale of 32-bit integers exist; anything larger is damage. */
   private static final float LARGEST_SAMPLE = 0x1p32f;
 
-  private record Channel(Resampler resampler, ClipMeter clips) {}
+  private record Channel(Resampler resampler, ClipMeter clips, StepMeter steps) {
+    Recording finish(int sampleRate) {
+      return new Recording(
+          resampler.finish(), clips.fraction(), Recording.roundingNoise(steps.step(), sampleRate));
+    }
+  }
 
   private PcmReader() {}
 
@@ -29,7 +34,9 @@ final class PcmReader {
         Stream.generate(
                 () ->
                     new Channel(
-                        new Resampler(header.sampleRate(), Recording.SAMPLE_RATE), new ClipMeter()))
+                        new Resampler(header.sampleRate(), Recording.SAMPLE_RATE),
+                        new ClipMeter(),
+                        new StepMeter()))
             .limit(header.channels())
             .toList();
     byte[] block = new byte[BLOCK_FRAMES * header.frameBytes()];
@@ -48,11 +55,12 @@ final class PcmReader {
       for (int index = 0; index < channels.size(); index++) {
         convert(header, block, index, samples, frames);
         channels.get(index).clips.accept(samples, frames);
+        channels.get(index).steps.accept(samples, frames);
         channels.get(index).resampler.accept(samples, frames);
       }
     }
     return channels.stream()
-        .map(channel -> new Recording(channel.resampler.finish(), channel.clips.fraction()))
+        .map(channel -> channel.finish(header.sampleRate()))
         .max(Comparator.comparingDouble(Recording::level))
         .orElseThrow();
   }

@@ -9,12 +9,22 @@ import java.util.Arrays;
  * @param samples nominally in [-1, 1]; shared, so never written to
  * @param clippedFraction the share of the original samples that sat on the converter's limits,
  *     measured before resampling rounds the flat tops off
+ * @param roundingNoise the level of the noise that saving in fewer than 16 bits has added, or 0
  */
-public record Recording(float[] samples, double clippedFraction) {
+public record Recording(float[] samples, double clippedFraction, double roundingNoise) {
   public static final int SAMPLE_RATE = 4000;
 
   public Recording(float[] samples) {
     this(samples, 0);
+  }
+
+  public Recording(float[] samples, double clippedFraction) {
+    this(samples, clippedFraction, 0);
+  }
+
+  /** The level that is left after resampling of the noise from rounding to a step at some rate. */
+  public static double roundingNoise(double step, int sampleRate) {
+    return step * Math.sqrt(Math.min(1, SAMPLE_RATE / (double) sampleRate) / 12);
   }
 
   public double durationSeconds() {

@@ -39,6 +39,7 @@ enum LocalCode {
   TONES("Tones or alarms"),
   STEADY_NOISE("Steady noise"),
   NO_BREATHS("No audible breaths"),
+  TOO_FEW_BITS("Too quiet for its bit depth"),
 
   // Only a sound that is present carries its SNOMED CT finding, so that an EHR that ignores
   // Observation.interpretation cannot chart a wheeze that was ruled out.

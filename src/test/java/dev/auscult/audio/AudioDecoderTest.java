@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -115,6 +116,23 @@ class AudioDecoderTest {
 
     assertThat(AudioDecoder.decode(Wav.encode(clipped, 4000)).clippedFraction()).isGreaterThan(0.3);
     assertThat(AudioDecoder.decode(WAV).clippedFraction()).isLessThan(0.001);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"-ar 16000 -c:a pcm_u8 -f wav", "-ar 16000 -c:a pcm_s8 -f aiff"})
+  void theNoiseOfEightBitsIsKnownEvenWhenWidenedAfterwards(String options) throws Exception {
+    byte[] narrow = Encodings.convert(WAV, options, folder);
+    Recording decoded = AudioDecoder.decode(narrow);
+    float[] error = decoded.samples().clone();
+    for (int i = 0; i < error.length; i++) {
+      error[i] -= BREATHS.samples()[i];
+    }
+
+    assertThat(decoded.roundingNoise())
+        .isCloseTo(new Recording(error).level(), withinPercentage(25));
+    assertThat(AudioDecoder.decode(Encodings.convert(narrow, "-f flac", folder)).roundingNoise())
+        .isEqualTo(decoded.roundingNoise());
+    assertThat(AudioDecoder.decode(WAV).roundingNoise()).isZero();
   }
 
   @Test

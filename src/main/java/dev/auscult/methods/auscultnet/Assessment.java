@@ -19,6 +19,7 @@ import dev.auscult.training.metrics.Reliability;
 import dev.auscult.training.metrics.Roc;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -150,19 +151,22 @@ final class Assessment {
   }
 
   private void breaths(String group, List<Heard> timed) {
+    Map<Heard, Breaths> known = new IdentityHashMap<>();
+    Function<Heard, Breaths> breaths =
+        heard -> known.computeIfAbsent(heard, one -> Breaths.find(one.scores()));
     matching(
         group,
         "cycle finding F1",
         timed,
         one -> intervals(one.example().marks()),
-        one -> Breaths.find(one.scores()).cycles());
-    Predicate<Heard> given = one -> passes(one) && rules.sure(Breaths.find(one.scores()));
+        one -> breaths.apply(one).cycles());
+    Predicate<Heard> given = one -> passes(one) && rules.sure(breaths.apply(one));
     share(group, "rate given", timed, given);
     share(
         group,
         "rate within 3 /min, where given",
         timed.stream().filter(given).toList(),
-        one -> one.agreesWith(Breaths.find(one.scores())));
+        one -> one.agreesWith(breaths.apply(one)));
   }
 
   private void gate(String group, List<Heard> heard) {

@@ -82,7 +82,7 @@ public final class AuscultNetRecipe implements Recipe {
     Rules rules;
     try (Network network = new FrozenNetwork(new Layout(), fit.weights(), run.compute())) {
       List<Heard> validation = listener.hear(split.heldOut(), network);
-      rules = Calibration.fit(validation);
+      rules = Calibration.fit(validation, copy -> Windows.of(frontEnd, copy).score(network));
       Assessment assessment = new Assessment(rules, board);
       assessment.byDataset(validation, "validation");
       assessment.byDataset(listener.hear(parts.getOrDefault(true, List.of()), network), "left out");
@@ -118,6 +118,7 @@ public final class AuscultNetRecipe implements Recipe {
       Stress stress = new Stress(frontEnd, rules, board);
       stress.otherGraph(heard, listener.hear(run.corpus().test(), own));
       stress.gain(heard, served);
+      stress.eightBits(heard, served);
       stress.interference(served);
     }
     board.note(

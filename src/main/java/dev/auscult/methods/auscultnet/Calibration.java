@@ -3,6 +3,7 @@ package dev.auscult.methods.auscultnet;
 import dev.auscult.analysis.Cycle;
 import dev.auscult.analysis.OperatingPoint;
 import dev.auscult.analysis.Sound;
+import dev.auscult.audio.Recording;
 import dev.auscult.training.data.DataException;
 import dev.auscult.training.data.Example;
 import dev.auscult.training.metrics.BinaryCounts;
@@ -13,6 +14,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
@@ -46,13 +48,15 @@ final class Calibration {
 
   private Calibration() {}
 
-  static Rules fit(List<Heard> validation) {
+  static Rules fit(List<Heard> validation, Function<Recording, FrameScores> network) {
+    double usable = usable(validation);
     List<Heard> labelled = validation.stream().filter(one -> one.example().labelled()).toList();
     return new Rules(
         rule(Sound.WHEEZE, labelled),
         rule(Sound.CRACKLES, labelled),
-        usable(validation),
-        rateConfidence(validation));
+        usable,
+        rateConfidence(validation),
+        Rounding.fit(validation, network, usable));
   }
 
   /** Refuses, before any training, validation patients who could not calibrate a sound. */

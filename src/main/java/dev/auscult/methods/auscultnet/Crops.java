@@ -3,10 +3,13 @@ package dev.auscult.methods.auscultnet;
 import dev.auscult.network.FloatTensor;
 import dev.auscult.training.Batch;
 import dev.auscult.training.Settings;
+import dev.auscult.training.augmentation.Damage;
+import dev.auscult.training.augmentation.Interference;
+import dev.auscult.training.augmentation.WheezeImplant;
+import dev.auscult.training.classification.Sampler;
 import dev.auscult.training.data.Corpus;
 import dev.auscult.training.data.Dataset;
 import dev.auscult.training.data.Example;
-import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Map;
@@ -26,9 +29,9 @@ final class Crops {
 
   private final Corpus corpus;
   private final FrontEnd frontEnd;
-  private final List<Example> examples;
+  private final Sampler<Example> examples;
   private final List<Example> quiet;
-  private final double[] cumulative;
+
   private final int size;
   private final boolean damaged;
   private final double mixing;
@@ -37,7 +40,7 @@ final class Crops {
 
   Crops(Corpus corpus, List<Example> examples, FrontEnd frontEnd, Settings settings) {
     this.corpus = corpus;
-    this.examples = examples;
+
     this.frontEnd = frontEnd;
     size = settings.count("batch", 16);
     damaged = settings.choice("damage", "on", "off").equals("on");
@@ -48,7 +51,7 @@ final class Crops {
         examples.stream()
             .filter(example -> example.labelled() && example.sounds().isEmpty())
             .toList();
-    cumulative = chances(examples, settings.number("balance", 0.15));
+    this.examples = Sampler.weighted(examples, chance(examples, settings.number("balance", 0.15)));
   }
 
   Batch draw(Random random) {
@@ -59,9 +62,7 @@ final class Crops {
     if (random.nextDouble() < INTERFERENCE_SHARE) {
       return new Batch(input(interference(random)), Targets.ofInterference().tensor());
     }
-    int found =
-        Arrays.binarySearch(cumulative, random.nextDouble(cumulative[cumulative.length - 1]));
-    Example example = examples.get(found < 0 ? -found - 1 : found);
+    Example example = examples.draw(random);
     Excerpt excerpt = excerpt(example, random);
     float[] samples = excerpt.samples();
     Targets targets = Targets.of(example, excerpt);
@@ -69,9 +70,9 @@ final class Crops {
       targets.add(WheezeImplant.into(samples, random));
     }
     if (example.labelled() && !quiet.isEmpty() && random.nextDouble() < mixing) {
-      // Another chest in the background keeps the network from leaning on one patient's sound.
+
       float[] other = excerpt(quiet.get(random.nextInt(quiet.size())), random).samples();
-      Damage.add(samples, other, Damage.level(samples), random.nextDouble(-18, -4));
+      Damage.otherChest(samples, other, random);
     }
     if (damaged) {
       samples = Damage.device(samples, random);
@@ -111,11 +112,11 @@ final class Crops {
   }
 
   /**
-   * Running totals of each example's chance. Within a dataset, the rarer mixes of sounds are drawn
-   * more often. Between datasets, balance 0 draws recordings evenly and 1 draws datasets evenly;
-   * much above the default, the network learns the few adult patients by heart.
+   * Each example's chance. Within a dataset, the rarer mixes of sounds are drawn more often.
+   * Between datasets, balance 0 draws recordings evenly and 1 draws datasets evenly; much above the
+   * default, the network learns the few adult patients by heart.
    */
-  private static double[] chances(List<Example> examples, double balance) {
+  private static ToDoubleFunction<Example> chance(List<Example> examples, double balance) {
     Function<Example, List<Object>> kind =
         example -> List.of(example.dataset(), example.labelled(), example.sounds());
     Map<List<Object>, Long> kinds =
@@ -127,17 +128,11 @@ final class Crops {
     Map<Dataset, DoubleSummaryStatistics> datasets =
         examples.stream()
             .collect(Collectors.groupingBy(Example::dataset, Collectors.summarizingDouble(rarity)));
-    double[] totals = new double[examples.size()];
-    double total = 0;
-    for (int i = 0; i < totals.length; i++) {
-      Example example = examples.get(i);
+    return example -> {
       DoubleSummaryStatistics own = Objects.requireNonNull(datasets.get(example.dataset()));
-      total +=
-          rarity.applyAsDouble(example)
-              / own.getSum()
-              * Math.pow((double) own.getCount(), 1 - balance);
-      totals[i] = total;
-    }
-    return totals;
+      return rarity.applyAsDouble(example)
+          / own.getSum()
+          * Math.pow((double) own.getCount(), 1 - balance);
+    };
   }
 }

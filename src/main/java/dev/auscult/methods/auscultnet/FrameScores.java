@@ -35,6 +35,17 @@ record FrameScores(float[][] logits) {
     return logits[head.ordinal()];
   }
 
+  /** The same with one head's logits lowered. */
+  FrameScores lowered(Head head, double by) {
+    float[][] copy = logits.clone();
+    float[] own = of(head).clone();
+    for (int t = 0; t < own.length; t++) {
+      own[t] -= (float) by;
+    }
+    copy[head.ordinal()] = own;
+    return new FrameScores(copy);
+  }
+
   double mean(Head head) {
     return meanOfHighest(of(head).clone(), frames());
   }

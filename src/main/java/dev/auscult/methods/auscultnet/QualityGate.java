@@ -36,8 +36,10 @@ final class QualityGate {
     if (recording.level() < SILENT_LEVEL) {
       return new SignalQuality(Problem.SILENCE);
     }
+    boolean coarse = Rounding.coarseness(recording) > 1;
     if (recording.clippedFraction() > HEAVY_CLIPPING) {
-      return new SignalQuality(Problem.CLIPPING);
+      // A signal of two or three levels sits at its own peak without being loud.
+      return new SignalQuality(coarse ? Problem.TOO_FEW_BITS : Problem.CLIPPING);
     }
 
     float[][] power =
@@ -47,6 +49,8 @@ final class QualityGate {
       return SignalQuality.ADEQUATE;
     } else if (tones.share > 0.5) {
       return new SignalQuality(tones.mains ? Problem.MAINS_HUM : Problem.TONES);
+    } else if (coarse) {
+      return new SignalQuality(Problem.TOO_FEW_BITS);
     }
     return new SignalQuality(steady(power) ? Problem.STEADY_NOISE : Problem.NO_BREATHS);
   }

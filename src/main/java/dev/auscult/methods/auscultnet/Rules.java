@@ -23,7 +23,8 @@ import java.util.Map;
  * @param usable the mean logit from which a recording can be judged
  * @param rateConfidence the confidence from which the breaths and their rate are reported
  */
-record Rules(SoundRule wheeze, SoundRule crackles, double usable, double rateConfidence) {
+record Rules(
+    SoundRule wheeze, SoundRule crackles, double usable, double rateConfidence, Rounding rounding) {
   private static final String USABLE = "quality.usable";
   private static final String RATE = "respiratory-rate.confidence";
 
@@ -32,13 +33,15 @@ record Rules(SoundRule wheeze, SoundRule crackles, double usable, double rateCon
         SoundRule.read(Sound.WHEEZE, manifest),
         SoundRule.read(Sound.CRACKLES, manifest),
         manifest.threshold(USABLE),
-        manifest.threshold(RATE));
+        manifest.threshold(RATE),
+        Rounding.read(manifest));
   }
 
   Map<String, Double> thresholds() {
     Map<String, Double> entries = new HashMap<>(Map.of(USABLE, usable, RATE, rateConfidence));
     entries.putAll(wheeze.thresholds());
     entries.putAll(crackles.thresholds());
+    entries.putAll(rounding.thresholds());
     return entries;
   }
 
@@ -46,7 +49,8 @@ record Rules(SoundRule wheeze, SoundRule crackles, double usable, double rateCon
     return sound == Sound.WHEEZE ? wheeze : crackles;
   }
 
-  Screening apply(Recording recording, FrameScores scores, OperatingPoint point) {
+  Screening apply(Recording recording, FrameScores heard, OperatingPoint point) {
+    FrameScores scores = rounding.allowFor(recording, heard);
     List<Finding> findings = new ArrayList<>();
     findings.add(wheeze.finding(scores, point, recording.durationSeconds()));
     findings.add(crackles.finding(scores, point, recording.durationSeconds()));

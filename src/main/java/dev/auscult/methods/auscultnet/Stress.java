@@ -2,25 +2,34 @@ package dev.auscult.methods.auscultnet;
 
 import static dev.auscult.audio.Recording.SAMPLE_RATE;
 
+import dev.auscult.analysis.OperatingPoint;
 import dev.auscult.analysis.Sound;
+import dev.auscult.analysis.Verdict;
 import dev.auscult.audio.AudioDecoder;
 import dev.auscult.audio.Recording;
 import dev.auscult.audio.Wav;
 import dev.auscult.network.Network;
 import dev.auscult.training.Scoreboard;
+import dev.auscult.training.augmentation.Damage;
+import dev.auscult.training.augmentation.Interference;
+import dev.auscult.training.metrics.BinaryCounts;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Random;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** Measures what should make no difference to an answer, and what should get none. */
 record Stress(FrontEnd frontEnd, Rules rules, Scoreboard board) {
   private static final double GAIN_DECIBELS = 12;
   private static final double TOLERANCE = 0.05;
+  private static final double EIGHT_BIT_STEP = 0x1p-7;
   private static final int SIGNALS_OF_A_KIND = 50;
   private static final int SIGNAL_SECONDS = 15;
+
+  private record Copy(Heard clean, FrameScores scores) {}
 
   /** Compares DJL's answers with those of the trainer's own graph. */
   void otherGraph(List<Heard> served, List<Heard> own) {
@@ -54,6 +63,51 @@ record Stress(FrontEnd frontEnd, Rules rules, Scoreboard board) {
     board.add(group, "share that change by more than 0.05", beyond, changes.size());
   }
 
+  /** Saves each recording in 8 bits at its own level, and scores those that still pass the gate. */
+  void eightBits(List<Heard> heard, Network network) {
+    List<Heard> passed =
+        heard.stream()
+            .filter(one -> one.usable() && passes(one.recording(), one.scores()))
+            .toList();
+    List<Copy> plain = new ArrayList<>();
+    List<Copy> allowed = new ArrayList<>();
+    for (Heard one : passed) {
+      Recording copy = Rounding.copy(one.recording(), EIGHT_BIT_STEP);
+      FrameScores scores = Windows.of(frontEnd, copy).score(network);
+      if (passes(copy, scores)) {
+        plain.add(new Copy(one, scores));
+        allowed.add(new Copy(one, rules.rounding().allowFor(copy, scores)));
+      }
+    }
+    board.add(
+        "Saved in 8 bits", "rejected", 1 - plain.size() / (double) passed.size(), passed.size());
+    verdicts("Saved in 8 bits", allowed);
+    verdicts("Saved in 8 bits, no allowance", plain);
+  }
+
+  private void verdicts(String group, List<Copy> copies) {
+    for (Sound sound : Sound.values()) {
+      Function<FrameScores, Verdict> verdict =
+          scores -> rules.of(sound).verdict(scores, OperatingPoint.BALANCED);
+      long changed =
+          copies.stream()
+              .filter(copy -> verdict.apply(copy.scores) != verdict.apply(copy.clean.scores()))
+              .count();
+      BinaryCounts counts =
+          BinaryCounts.of(
+              copies,
+              copy -> copy.clean.holds(sound),
+              copy -> verdict.apply(copy.scores) == Verdict.DETECTED);
+      board.add(
+          group,
+          sound.code() + " verdicts changed",
+          changed / (double) copies.size(),
+          copies.size());
+      board.add(group, sound.code() + " sensitivity", counts.sensitivity(), copies.size());
+      board.add(group, sound.code() + " specificity", counts.specificity(), copies.size());
+    }
+  }
+
   /** Plays the gate each kind of interference, at the pitches and rhythms held out of training. */
   void interference(Network network) {
     Random random = new Random(0);
@@ -65,7 +119,7 @@ record Stress(FrontEnd frontEnd, Rules rules, Scoreboard board) {
         Damage.add(samples, source.white(), Damage.level(samples), random.nextDouble(-70, -10));
         Recording recording = saved(scaled(samples, 0.5 / peak(samples)));
         FrameScores scores = Windows.of(frontEnd, recording).score(network);
-        rejected += QualityGate.judge(recording, scores, rules.usable()).adequate() ? 0 : 1;
+        rejected += passes(recording, scores) ? 0 : 1;
       }
       board.add(
           "Synthetic " + kind.name().toLowerCase(Locale.ROOT),
@@ -73,6 +127,10 @@ record Stress(FrontEnd frontEnd, Rules rules, Scoreboard board) {
           rejected / (double) SIGNALS_OF_A_KIND,
           SIGNALS_OF_A_KIND);
     }
+  }
+
+  private boolean passes(Recording recording, FrameScores scores) {
+    return QualityGate.judge(recording, scores, rules.usable()).adequate();
   }
 
   private double change(FrameScores before, FrameScores after) {

@@ -8,6 +8,7 @@ import dev.auscult.analysis.Interval;
 import dev.auscult.analysis.Sound;
 import dev.auscult.network.FloatTensor;
 import dev.auscult.network.Loss;
+import dev.auscult.training.augmentation.WheezeImplant;
 import dev.auscult.training.data.Example;
 import java.util.ArrayList;
 import java.util.List;
@@ -78,7 +79,7 @@ final class Targets {
 
   void add(WheezeImplant implant) {
     for (int t = 0; t < Layout.FRAMES; t++) {
-      set(t, Head.WHEEZE, implant.covers(t) ? 1 : 0, 1);
+      set(t, Head.WHEEZE, implant.covers((t + 0.5) * FrameScores.FRAME_SECONDS) ? 1 : 0, 1);
     }
     set(WHOLE, Head.WHEEZE, 1, WHOLE_WEIGHT * Layout.FRAMES);
   }

@@ -34,7 +34,12 @@ final class DecodedAudio {
       }
       Path cached = folder.resolve(Sha256.hex(bytes));
       if (!Files.exists(cached)) {
-        store(AudioDecoder.decodeExcerpt(bytes), cached);
+        Recording recording = AudioDecoder.decodeExcerpt(bytes);
+        if (recording.roundingNoise() > 0) {
+          // Rare, and the stored form has no place for it.
+          return recording;
+        }
+        store(recording, cached);
       }
       ByteBuffer stored = ByteBuffer.wrap(Files.readAllBytes(cached));
       double clippedFraction = stored.getDouble();

@@ -77,6 +77,7 @@ class ShippedModelTest {
         signal("silence", Problem.SILENCE, t -> 0),
         signal("an offset", Problem.SILENCE, t -> 0.2),
         signal("white noise", Problem.STEADY_NOISE, t -> 0.1 * random.nextGaussian()),
+        signal("the lowest of 8 bits alone", Problem.TOO_FEW_BITS, t -> random.nextInt(2) / 128.0),
         signal("hum", Problem.MAINS_HUM, t -> tone(60, t) + tone(120, t) / 2 + tone(180, t) / 3),
         signal("a tone", Problem.TONES, t -> tone(440, t)),
         signal("a low tone", Problem.TONES, t -> tone(215, t)),
@@ -138,6 +139,19 @@ class ShippedModelTest {
           .isNotEmpty()
           .allSatisfy(form -> assertClose(analyze(Files.readAllBytes(form)), clean));
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {4000, 8000, 44_100})
+  void anEightBitCopyOfAQuietRecordingGainsNoCrackles(int rate, @TempDir Path folder)
+      throws Exception {
+    byte[] wav = Files.readAllBytes(TestData.path("recordings/wheeze.wav"));
+    Analysis analysis =
+        analyze(Encodings.convert(wav, "-ar " + rate + " -c:a pcm_u8 -f wav", folder));
+
+    assertThat(analysis.findings(SoundFinding.class))
+        .extracting(SoundFinding::verdict)
+        .containsExactly(Verdict.DETECTED, Verdict.NOT_DETECTED);
   }
 
   private static void assertClose(Analysis analysis, Analysis expected) {

@@ -21,6 +21,14 @@ class SamplingTest {
   }
 
   @Test
+  void aGroupNineTimesAsLargeIsDrawnThreeTimesAsOftenWhenSoftened() {
+    Sampler<Integer> sampler = Sampler.softened(ITEMS, i -> i < 10, Sampler::uniform);
+    Random random = new Random(1);
+    assertThat(Stream.generate(() -> sampler.draw(random)).limit(4000).filter(i -> i < 10).count())
+        .isBetween(900L, 1100L);
+  }
+
+  @Test
   void everyItemIsHeldOutOnceAndEachFoldHasItsShareOfTheRareClass() {
     List<Fold<Integer>> folds = Fold.ignoringPatients(ITEMS, 5, i -> i < 10 ? 1 : 0, 1);
     assertThat(folds.stream().flatMap(fold -> fold.heldOut().stream()))

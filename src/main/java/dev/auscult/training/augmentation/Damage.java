@@ -1,4 +1,4 @@
-package dev.auscult.methods.auscultnet;
+package dev.auscult.training.augmentation;
 
 import static dev.auscult.audio.Recording.SAMPLE_RATE;
 
@@ -7,13 +7,13 @@ import dev.auscult.dsp.Biquad;
 import java.util.Random;
 
 /** What another stethoscope and a noisy ward would do to a crop, without changing its labels. */
-final class Damage {
+public final class Damage {
   private static final Biquad PASSBAND = Biquad.highPass(SAMPLE_RATE, 140, 0.7);
 
   private Damage() {}
 
   /** A random frequency response: resonances, and a cut at either end. */
-  static float[] device(float[] samples, Random random) {
+  public static float[] device(float[] samples, Random random) {
     float[] filtered =
         Biquad.peak(
                 SAMPLE_RATE,
@@ -31,7 +31,7 @@ final class Damage {
   }
 
   /** Adds, each by chance, hiss, room noise, a heart, hum and an alarm. */
-  static void ward(float[] samples, Random random) {
+  public static void ward(float[] samples, Random random) {
     Interference interference = new Interference(random, false, samples.length);
     double level = level(samples);
     if (random.nextInt(2) == 0) {
@@ -56,8 +56,16 @@ final class Damage {
     }
   }
 
+  /**
+   * Adds another chest in the background, which keeps a network from leaning on one patient's
+   * sound.
+   */
+  public static void otherChest(float[] samples, float[] other, Random random) {
+    add(samples, other, level(samples), random.nextDouble(-18, -4));
+  }
+
   /** By chance, rounds to a few levels, as saving a quiet recording in 8 bits does. */
-  static void rounding(float[] samples, Random random) {
+  public static void rounding(float[] samples, Random random) {
     if (random.nextInt(8) == 0) {
       float step = (float) (level(samples) * gain(random.nextDouble(-16, 1)));
       for (int i = 0; i < samples.length && step > 0; i++) {
@@ -67,16 +75,16 @@ final class Damage {
   }
 
   /** Adds a sound at so many decibels over {@code level}. */
-  static void add(float[] samples, float[] sound, double level, double decibels) {
+  public static void add(float[] samples, float[] sound, double level, double decibels) {
     addScaled(samples, sound, level * gain(decibels) / (level(sound) + 1e-12));
   }
 
   /** The level of the part that carries lung sounds, without the rumble that differs by device. */
-  static double level(float[] samples) {
+  public static double level(float[] samples) {
     return new Recording(PASSBAND.apply(samples)).level();
   }
 
-  static double gain(double decibels) {
+  public static double gain(double decibels) {
     return Math.pow(10, decibels / 20);
   }
 

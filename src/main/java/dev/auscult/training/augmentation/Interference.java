@@ -1,4 +1,4 @@
-package dev.auscult.methods.auscultnet;
+package dev.auscult.training.augmentation;
 
 import static dev.auscult.audio.Recording.SAMPLE_RATE;
 
@@ -10,8 +10,8 @@ import java.util.Random;
  * one mains frequency are held out of training, so that the gate can be measured on sounds that it
  * never heard.
  */
-final class Interference {
-  enum Kind {
+public final class Interference {
+  public enum Kind {
     NOISE,
     HUM,
     TONES,
@@ -28,14 +28,14 @@ final class Interference {
   private final boolean heldOut;
   private final int length;
 
-  Interference(Random random, boolean heldOut, int length) {
+  public Interference(Random random, boolean heldOut, int length) {
     this.random = random;
     this.heldOut = heldOut;
     this.length = length;
   }
 
   /** One sound of a kind, at no particular level. */
-  float[] of(Kind kind) {
+  public float[] of(Kind kind) {
     return switch (kind) {
       case NOISE -> noise();
       case HUM -> hum();
@@ -47,7 +47,7 @@ final class Interference {
     };
   }
 
-  float[] white() {
+  public float[] white() {
     float[] samples = new float[length];
     int start = random.nextInt(GAUSSIAN.length);
     for (int i = 0; i < length; i++) {

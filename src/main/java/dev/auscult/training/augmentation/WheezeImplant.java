@@ -1,7 +1,6 @@
-package dev.auscult.methods.auscultnet;
+package dev.auscult.training.augmentation;
 
 import static dev.auscult.audio.Recording.SAMPLE_RATE;
-import static dev.auscult.methods.auscultnet.FrameScores.FRAME_SECONDS;
 
 import dev.auscult.analysis.Interval;
 import java.util.ArrayList;
@@ -15,21 +14,25 @@ import java.util.Random;
  *
  * @param events where they are, in seconds of the crop; at least one
  */
-record WheezeImplant(List<Interval> events) {
-  private static final double CROP_SECONDS = Layout.FRAMES * FRAME_SECONDS;
+public record WheezeImplant(List<Interval> events) {
+  /** Room for one wheeze at the slowest breathing. */
+  public static final int LEAST_SAMPLES = 7 * SAMPLE_RATE;
 
-  /** Adds a wheeze to most breaths of {@code samples}. */
-  static WheezeImplant into(float[] samples, Random random) {
+  /**
+   * Adds a wheeze to most breaths of {@code samples}, which number {@link #LEAST_SAMPLES} or more.
+   */
+  public static WheezeImplant into(float[] samples, Random random) {
+    double length = samples.length / (double) SAMPLE_RATE;
     double period = random.nextDouble(1.2, 4.5);
     double seconds = random.nextDouble(0.25, 0.4 * period);
     double hz = 110 * Math.pow(7, random.nextDouble());
     double size = Damage.level(samples) * Damage.gain(random.nextDouble(-14, 6));
     List<Interval> events = new ArrayList<>();
     for (double start = random.nextDouble(period);
-        start + seconds < CROP_SECONDS;
+        start + seconds < length;
         start += period * random.nextDouble(0.9, 1.1)) {
       if (events.isEmpty() || random.nextInt(6) > 0) {
-        double end = Math.min(CROP_SECONDS, start + seconds * random.nextDouble(0.8, 1.2));
+        double end = Math.min(length, start + seconds * random.nextDouble(0.8, 1.2));
         Interval event = new Interval(start, end);
         events.add(event);
         add(samples, event, hz * random.nextDouble(0.9, 1.1), size, random);
@@ -38,8 +41,7 @@ record WheezeImplant(List<Interval> events) {
     return new WheezeImplant(events);
   }
 
-  boolean covers(int frame) {
-    double seconds = (frame + 0.5) * FRAME_SECONDS;
+  public boolean covers(double seconds) {
     return events.stream()
         .anyMatch(event -> seconds >= event.startSeconds() && seconds < event.endSeconds());
   }
