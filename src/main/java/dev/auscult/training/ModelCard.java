@@ -101,6 +101,17 @@ public final class ModelCard {
     return section("Training", body.toString());
   }
 
+  /**
+   * Gives the figures by which to choose between runs, so that no test patient has to be scored.
+   */
+  public ModelCard validation(Scoreboard board) {
+    return section(
+        "Validation",
+        "These patients chose the epoch and the thresholds, so the figures flatter. Compare runs by"
+            + " them.\n\n"
+            + board.table());
+  }
+
   public void write() {
     write(bundle, text.toString());
   }

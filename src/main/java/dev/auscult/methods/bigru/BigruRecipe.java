@@ -33,7 +33,7 @@ public final class BigruRecipe implements Recipe, Comparison {
       It knows only the patients and the stethoscopes under Data. SPRSound marks the whole phase of \
       a breath that wheezes, so a model trained on it gives events of that length. Its probability \
       is the highest that holds for 64 ms and is not calibrated, it has no unsure band, and the \
-      operating point does not move its threshold.\
+      operating point does not move its thresholds.\
       """;
   private static final String DEPARTURES =
       """
@@ -46,8 +46,9 @@ public final class BigruRecipe implements Recipe, Comparison {
       - It trains on 2 s crops, 45 % of them at an event and 35 % from recordings without one. The \
       paper trains on whole recordings, all of which hold an event.
       - Each crop is played at 0.85 to 1.2 times its speed. The paper has no augmentation.
-      - The threshold is that of the best event F1 on validation patients. The paper's rule, the \
-      best accuracy, chose on SPRSound to find no event at all.
+      - A run of steps above the threshold is an event only if it holds a second, confirming \
+      threshold for 64 ms. The pair is that of the best event F1 on validation patients. The \
+      paper's one threshold, that of the best accuracy, finds no event at all on SPRSound.
       - The schedule, given below, is far shorter than the paper's, too short for its rule of \
       slowing after ten flat epochs to act. The rate is above its 1e-4, with a warm-up and cosine \
       decay. One validation split, scored by segment AUC, stands for its five folds.\
@@ -72,8 +73,10 @@ public final class BigruRecipe implements Recipe, Comparison {
             name(),
             BigruFeatures.parameters(variant),
             List.of("wheeze"),
-            Map.of(MultipathBigru.THRESHOLD, trained.threshold()),
+            trained.thresholds().entries(),
             run.description());
+    Scoreboard validation = new Scoreboard();
+    trained.validation().reportServed(validation, "Validation", trained.thresholds());
     new ModelCard(
             ModelBundle.write(directory, manifest, variant, trained.fit().weights()),
             SUMMARY.formatted(variant.setting()))
@@ -81,6 +84,7 @@ public final class BigruRecipe implements Recipe, Comparison {
         .section("Departures from the paper", DEPARTURES)
         .data(training.split().training(), training.split().heldOut())
         .training(Map.of(name(), trained.fit()), "segment AUC")
+        .validation(validation)
         .write();
   }
 
@@ -89,7 +93,7 @@ public final class BigruRecipe implements Recipe, Comparison {
     run.settings().refuseUnknown();
     BigruNetwork variant =
         BigruNetwork.named(bundle.manifest().frontEnd().path("variant").asText());
-    double threshold = bundle.manifest().threshold(MultipathBigru.THRESHOLD);
+    Thresholds thresholds = Thresholds.read(bundle.manifest());
     List<Example> test = BigruTraining.marked(run.corpus().test());
     Scoreboard board = new Scoreboard();
     for (Dataset dataset : test.stream().map(Example::dataset).distinct().toList()) {
@@ -98,14 +102,12 @@ public final class BigruRecipe implements Recipe, Comparison {
       String suffix = dataset.name().toLowerCase(Locale.ROOT);
       if (protocol == Protocol.PAPER) {
         Detections heard = hear(run, variant, bundle.weights(), BigruTraining.holding(own, true));
-        heard.report(board, group + ", with an event", threshold);
-        heard.draw(board, suffix + "-paper", group + ", recordings with an event", threshold);
+        heard.report(board, group + ", with an event", thresholds);
+        heard.draw(board, suffix + "-paper", group + ", recordings with an event", thresholds);
       } else {
         Detections heard = hear(run, variant, bundle.weights(), own);
-        heard.report(board, group, threshold);
-        heard.withEvents().reportHeadline(board, group + ", with an event", threshold);
-        heard.reportFalseAlarms(board, group, threshold);
-        heard.draw(board, suffix, group + ", segments", threshold);
+        heard.reportServed(board, group, thresholds);
+        heard.draw(board, suffix, group + ", segments", thresholds);
       }
     }
     board.note(OTHER_DATA);
@@ -130,7 +132,7 @@ public final class BigruRecipe implements Recipe, Comparison {
       Weights weights = trained.fit().weights();
       String group =
           String.format(Locale.ROOT, "%s, %,d parameters", variant.setting(), weights.count());
-      hear(run, variant, weights, test).reportHeadline(board, group, trained.threshold());
+      hear(run, variant, weights, test).reportHeadline(board, group, trained.thresholds());
     }
     board.note(
         "Each variant is trained once on the same crops, with %s, and scored on the test recordings that hold an event."

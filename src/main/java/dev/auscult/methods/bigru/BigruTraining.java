@@ -29,7 +29,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
 
-/** Fits a variant to 2 s crops, and chooses its threshold. */
+/** Fits a variant to 2 s crops, and chooses its thresholds. */
 final class BigruTraining {
   private static final int STEPS = TRAINING_FRAMES / 2;
   private static final int VALIDATION_FOLDS = 6;
@@ -42,8 +42,8 @@ final class BigruTraining {
   /** A recording is played as if it had been made at one of these rates, which moves its pitch. */
   private static final List<Integer> RATES = List.of(3400, 3600, 3800, 4000, 4200, 4400, 4800);
 
-  /** A fitted network with the threshold of its best validation event F1. */
-  record Trained(Fit fit, double threshold) {}
+  /** A fitted network with its thresholds, and the validation recordings that chose them. */
+  record Trained(Fit fit, Thresholds thresholds, Detections validation) {}
 
   private final Run run;
   private final Schedule schedule;
@@ -115,8 +115,8 @@ final class BigruTraining {
                 network -> Detections.of(network, run.corpus(), validation).segmentRoc().area()));
     try (Network network = new FrozenNetwork(variant, fit.weights(), run.compute())) {
       // The paper takes the best accuracy, but where events are rare that is to find none at all.
-      Detections heard = Detections.of(network, run.corpus(), validation);
-      return new Trained(fit, heard.bestEventThreshold());
+      Detections heard = Detections.of(network, run.corpus(), split.heldOut());
+      return new Trained(fit, heard.bestThresholds(), heard);
     }
   }
 

@@ -15,7 +15,6 @@ import dev.auscult.training.metrics.EventMatching;
 import dev.auscult.training.metrics.PatientBootstrap;
 import dev.auscult.training.metrics.Roc;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -53,30 +52,43 @@ final class Detections {
     return roc(recordings);
   }
 
-  /** The threshold, in steps of 0.05, with the highest event F1. */
-  double bestEventThreshold() {
-    return IntStream.range(1, 20)
-        .mapToObj(twentieths -> twentieths / 20.0)
-        .max(Comparator.comparingDouble(threshold -> eventF1(scored(threshold))))
-        .orElseThrow();
+  /** The best event F1, over all recordings and over those with an event in equal parts. */
+  Thresholds bestThresholds() {
+    return Thresholds.candidates()
+        .map(pair -> Map.entry(pair, merit(scored(pair))))
+        .max(Map.Entry.comparingByValue())
+        .orElseThrow()
+        .getKey();
+  }
+
+  private static double merit(List<Scored> scored) {
+    return eventF1(scored)
+        + eventF1(scored.stream().filter(one -> one.heard.example.holds(Sound.WHEEZE)).toList());
+  }
+
+  /** The figures of a served model: with and without the recordings that hold no event. */
+  void reportServed(Scoreboard board, String group, Thresholds thresholds) {
+    report(board, group, thresholds);
+    withEvents().reportHeadline(board, group + ", with an event", thresholds);
+    reportFalseAlarms(board, group, thresholds);
   }
 
   /** The two figures by which the paper compares its variants. */
-  void reportHeadline(Scoreboard board, String group, double threshold) {
+  void reportHeadline(Scoreboard board, String group, Thresholds thresholds) {
     board.add(
         group,
         "segment AUC",
         bootstrap(recordings, Heard::example).estimate(sample -> roc(sample).area()),
         0.5,
         recordings.size());
-    board.add(group, "event F1", eventF1(threshold), 0, recordings.size());
+    board.add(group, "event F1", eventF1(thresholds), 0, recordings.size());
   }
 
   /** Every metric of the paper, beside that of never finding an event. */
-  void report(Scoreboard board, String group, double threshold) {
-    reportHeadline(board, group, threshold);
-    List<Scored> scored = scored(threshold);
-    List<Scored> silent = scored(Double.POSITIVE_INFINITY);
+  void report(Scoreboard board, String group, Thresholds thresholds) {
+    reportHeadline(board, group, thresholds);
+    List<Scored> scored = scored(thresholds);
+    List<Scored> silent = scored(Thresholds.NEVER);
     record Row(
         String name, Function<Scored, BinaryCounts> counts, ToDoubleFunction<BinaryCounts> score) {}
     for (Row row :
@@ -101,9 +113,9 @@ final class Detections {
   }
 
   /** How often a recording without an event is given one, and whether the method beats silence. */
-  void reportFalseAlarms(Scoreboard board, String group, double threshold) {
+  private void reportFalseAlarms(Scoreboard board, String group, Thresholds thresholds) {
     List<Scored> clear =
-        scored(threshold).stream().filter(one -> !one.heard.example.holds(Sound.WHEEZE)).toList();
+        scored(thresholds).stream().filter(one -> !one.heard.example.holds(Sound.WHEEZE)).toList();
     Estimate alarms =
         estimate(
             clear,
@@ -112,11 +124,11 @@ final class Detections {
                     / (double) sample.size());
     board.add(group + ", without an event", "share with a false alarm", alarms, 0, clear.size());
     board.note(
-        Caveats.against(group + ", event F1", eventF1(threshold), "the trivial baseline", 0));
+        Caveats.against(group + ", event F1", eventF1(thresholds), "the trivial baseline", 0));
   }
 
   /** Adds the ROC curve and the confusion matrix of the 32 ms segments. */
-  void draw(Scoreboard board, String fileSuffix, String title, double threshold) {
+  void draw(Scoreboard board, String fileSuffix, String title, Thresholds thresholds) {
     record Segment(int truth, double probability) {}
     List<Segment> segments =
         IntStream.of(0, 1)
@@ -133,32 +145,32 @@ final class Detections {
             List.of("none", "wheeze"),
             segments,
             Segment::truth,
-            one -> one.probability < threshold ? 0 : 1);
+            one -> one.probability < thresholds.step() ? 0 : 1);
     board.chart("confusion-" + fileSuffix + ".png", file -> Charts.confusion(file, title, matrix));
     board.chart(
         "roc-" + fileSuffix + ".png",
         file -> Charts.roc(file, title, Map.of("wheeze", segmentRoc())));
   }
 
-  private Estimate eventF1(double threshold) {
-    return estimate(scored(threshold), Detections::eventF1);
+  private Estimate eventF1(Thresholds thresholds) {
+    return estimate(scored(thresholds), Detections::eventF1);
   }
 
   private static double eventF1(List<Scored> scored) {
     return BinaryCounts.sum(scored.stream().map(Scored::events).toList()).f1();
   }
 
-  private List<Scored> scored(double threshold) {
-    return recordings.stream().map(one -> score(one, threshold)).toList();
+  private List<Scored> scored(Thresholds thresholds) {
+    return recordings.stream().map(one -> score(one, thresholds)).toList();
   }
 
-  private static Scored score(Heard heard, double threshold) {
-    long hits = Arrays.stream(heard.inside).filter(p -> p >= threshold).count();
-    long alarms = Arrays.stream(heard.outside).filter(p -> p >= threshold).count();
+  private static Scored score(Heard heard, Thresholds thresholds) {
+    long hits = Arrays.stream(heard.inside).filter(p -> p >= thresholds.step()).count();
+    long alarms = Arrays.stream(heard.outside).filter(p -> p >= thresholds.step()).count();
     return new Scored(
         heard,
         new BinaryCounts(hits, alarms, heard.inside.length - hits, heard.outside.length - alarms),
-        EventMatching.count(heard.example.events(Sound.WHEEZE), heard.track.events(threshold)));
+        EventMatching.count(heard.example.events(Sound.WHEEZE), heard.track.events(thresholds)));
   }
 
   private static Heard hear(Example example, WheezeTrack track) {

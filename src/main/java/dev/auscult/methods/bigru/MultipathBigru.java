@@ -15,16 +15,13 @@ import java.util.List;
 
 /** The loaded detector. A wheeze is reported when at least one event is left. */
 public final class MultipathBigru implements Method {
-  /** The manifest's name for the probability at which a step counts as part of an event. */
-  static final String THRESHOLD = "step";
-
   private final ModelVersion version;
-  private final double threshold;
+  private final Thresholds thresholds;
   private final Network network;
 
   private MultipathBigru(ModelBundle bundle, ComputeDevice device) {
     this.version = bundle.version();
-    this.threshold = bundle.manifest().threshold(THRESHOLD);
+    this.thresholds = Thresholds.read(bundle.manifest());
     this.network = bundle.load(device);
   }
 
@@ -40,7 +37,7 @@ public final class MultipathBigru implements Method {
   @Override
   public List<Finding> analyze(Recording recording, List<Interval> cycles) {
     WheezeTrack track = WheezeTrack.of(network, recording);
-    List<Interval> events = track.events(threshold);
+    List<Interval> events = track.events(thresholds);
     Verdict verdict = events.isEmpty() ? Verdict.NOT_DETECTED : Verdict.DETECTED;
     return List.of(
         SoundFinding.of(Sound.WHEEZE, verdict, track.peak(), events, recording.durationSeconds()));

@@ -41,8 +41,26 @@ record WheezeTrack(Recording filtered, float[] probabilities) {
 
   /** The highest probability that holds for two steps, the least that makes an event. */
   double peak() {
+    return peak(0, probabilities.length);
+  }
+
+  /** The {@link #events(double)} in which the network is at some point sure enough. */
+  List<Interval> events(Thresholds thresholds) {
+    return events(thresholds.step()).stream()
+        .filter(
+            event ->
+                peak(step(event.startSeconds()), step(event.endSeconds()))
+                    >= thresholds.confirming())
+        .toList();
+  }
+
+  private static int step(double seconds) {
+    return (int) Math.round(seconds / BigruFeatures.STEP_SECONDS);
+  }
+
+  private double peak(int from, int to) {
     double peak = 0;
-    for (int i = 1; i < probabilities.length; i++) {
+    for (int i = from + 1; i < to; i++) {
       peak = Math.max(peak, Math.min(probabilities[i - 1], probabilities[i]));
     }
     return peak;

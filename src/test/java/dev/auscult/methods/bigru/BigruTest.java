@@ -7,8 +7,10 @@ import dev.auscult.analysis.Interval;
 import dev.auscult.audio.Recording;
 import dev.auscult.audio.SyntheticBreathing;
 import dev.auscult.network.FrozenNetwork;
+import dev.auscult.network.Manifest;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.function.IntToDoubleFunction;
 import org.junit.jupiter.api.Test;
@@ -76,6 +78,23 @@ class BigruTest {
     WheezeTrack track = track(n -> 400, 50, 51);
     assertThat(track.events(0.5)).isEmpty();
     assertThat(track.peak()).isZero();
+  }
+
+  @Test
+  void aRunCountsWholeButOnlyIfSomewhereTheNetworkIsSure() {
+    WheezeTrack track = track(n -> 400, 60, 62);
+    Arrays.fill(track.probabilities(), 10, 20, 0.6f);
+    Arrays.fill(track.probabilities(), 50, 60, 0.6f);
+    assertThat(track.events(new Thresholds(0.5, 0.8))).containsExactly(steps(50, 62));
+  }
+
+  @Test
+  void aBundleWithOneThresholdCountsEveryRun() {
+    Manifest manifest =
+        Manifest.of("multipath-bigru", Map.of(), List.of(), Map.of("step", 0.5), Map.of());
+    WheezeTrack track = track(n -> 400);
+    Arrays.fill(track.probabilities(), 10, 20, 0.5f);
+    assertThat(track.events(Thresholds.read(manifest))).containsExactly(steps(10, 20));
   }
 
   /** A tone of 100 steps, with certainty between each pair of bounds. */
