@@ -21,6 +21,14 @@ public record Run(
     Path work,
     Supplier<Screener> screener) {
 
+  /**
+   * The same run for a fit that the settings behind these prefixes do not touch, so that its
+   * checkpoint outlasts a change to them.
+   */
+  public Run without(String... prefixes) {
+    return new Run(corpus, settings.without(prefixes), seed, compute, work, screener);
+  }
+
   /** How the weights were made, for the manifest. Call it after asking for every setting. */
   public Map<String, String> description() {
     Map<String, String> description = settings.used();

@@ -4,6 +4,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /** The {@code --set} choices of one run. A recipe asks for each with its default. */
 public final class Settings {
@@ -59,6 +60,13 @@ public final class Settings {
   /** Every setting that was asked for, with its value, for the manifest. */
   public Map<String, String> used() {
     return new TreeMap<>(used);
+  }
+
+  Settings without(String... prefixes) {
+    Settings rest = new Settings(given);
+    rest.used.putAll(used);
+    rest.used.keySet().removeIf(key -> Stream.of(prefixes).anyMatch(key::startsWith));
+    return rest;
   }
 
   /** Refuses a setting that nothing asked for, before a long run is spent on a typing error. */

@@ -72,6 +72,16 @@ class TrainerTest {
     assertThatThrownBy(settings::refuseUnknown).hasMessageContainingAll("[epoch]", "[epochs]");
   }
 
+  @Test
+  void theSettingsOfALaterStageCanBeLeftOutOfAnEarlierOne() {
+    Settings settings = new Settings(Map.of("mlp-rate", "0.1"));
+    settings.number("mlp-rate", 1);
+    settings.count("batch", 16);
+
+    assertThat(settings.without("mlp-").used()).containsOnlyKeys("batch");
+    assertThat(settings.used()).containsOnlyKeys("batch", "mlp-rate");
+  }
+
   private Fit fit(String work, ToDoubleFunction<Network> validation) throws IOException {
     Files.write(folder.resolve("BP1_N,N,P L L,40,F.wav"), new byte[0]);
     Run run =

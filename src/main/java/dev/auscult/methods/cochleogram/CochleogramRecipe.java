@@ -3,7 +3,9 @@ package dev.auscult.methods.cochleogram;
 import dev.auscult.methods.cycles.ClassWeights;
 import dev.auscult.methods.cycles.CycleScoring;
 import dev.auscult.methods.cycles.CycleTask;
+import dev.auscult.methods.cycles.CycleValidation;
 import dev.auscult.methods.cycles.MarkedCycle;
+import dev.auscult.methods.cycles.PictureVariation;
 import dev.auscult.network.Architecture;
 import dev.auscult.network.FrozenNetwork;
 import dev.auscult.network.Manifest;
@@ -32,6 +34,7 @@ import java.util.stream.Stream;
 /** Trains and scores {@code cochleogram-cnn}, and compares its three front ends. */
 public final class CochleogramRecipe implements Recipe, Comparison {
   private static final double RATE = 1e-3;
+  private static final int AVERAGING_STEPS = 300;
   private static final String SUMMARY =
       "Labels each breath cycle as one of: %s. It is the baseline CNN of Mang et al. (2023), over"
           + " the %s front end.";
@@ -45,8 +48,11 @@ public final class CochleogramRecipe implements Recipe, Comparison {
       - It trains on the marked breaths of SPRSound as well as ICBHI, where the data holds both. \
       Patients are kept apart, and classes and datasets are drawn equally often. The paper draws \
       folds over ICBHI's cycles.
+      - With `variation=on`, a training picture starts anywhere in its cycle, is stretched in time, \
+      may be blended with a normal cycle, and is moved in pitch, changed in contrast and masked. The \
+      paper has no augmentation.
       - The schedule, given below, is shorter than the paper's 30 passes over the data, with a \
-      warm-up and cosine decay of its rate.
+      warm-up and cosine decay of its rate. The weights are a running average over 300 steps.
       """
           + ClassWeights.DEPARTURE;
 
@@ -60,16 +66,18 @@ public final class CochleogramRecipe implements Recipe, Comparison {
     FrontEnd frontEnd =
         FrontEnd.named(run.settings().choice("front-end", "cochleogram", "stft", "mel"));
     CycleTask task = task(run, CycleTask.FOUR_CLASS);
-    Schedule schedule = Schedule.of(run.settings(), "", 8, 300, RATE);
+    Schedule schedule = Schedule.of(run.settings(), "", 8, 700, RATE);
+    boolean varied = PictureVariation.chosen(run.settings());
     run.settings().refuseUnknown();
 
     Split split = MarkedCycle.split(run.corpus().development(), run.seed());
     List<MarkedCycle> cycles = MarkedCycle.in(split.training());
     List<MarkedCycle> validation = MarkedCycle.forValidation(split.heldOut(), run.seed());
-    var training = new CochleogramTraining(run, frontEnd, task, schedule);
-    Fit fit = training.fit(name(), MarkedCycle.balanced(cycles, task), validation);
-    ClassWeights chosen =
-        ClassWeights.choose(task, cycles, training.answers(fit.weights(), validation));
+    var training =
+        new CochleogramTraining(run, frontEnd, task, schedule.averagedOver(AVERAGING_STEPS));
+    Fit fit = training.fit(name(), MarkedCycle.balanced(cycles, task), varied, validation);
+    Answers answers = training.answers(fit.weights(), validation);
+    ClassWeights chosen = ClassWeights.choose(task, cycles, answers);
 
     Manifest manifest =
         Manifest.of(
@@ -85,7 +93,8 @@ public final class CochleogramRecipe implements Recipe, Comparison {
         .section("Limits", CycleScoring.LIMITS)
         .section("Departures from the paper", DEPARTURES)
         .data(split.training(), split.heldOut())
-        .training(Map.of(name(), fit), Answers.VALIDATION_SCORE)
+        .training(Map.of(name(), fit), CycleValidation.SCORE)
+        .validation(CycleValidation.board(answers, chosen))
         .write();
   }
 

@@ -1,10 +1,13 @@
 package dev.auscult.methods.cochleogram;
 
 import dev.auscult.audio.Recording;
+import dev.auscult.dsp.Signals;
 import dev.auscult.methods.cycles.Background;
 import dev.auscult.methods.cycles.CycleScoring;
 import dev.auscult.methods.cycles.CycleTask;
+import dev.auscult.methods.cycles.CycleValidation;
 import dev.auscult.methods.cycles.MarkedCycle;
+import dev.auscult.methods.cycles.PictureVariation;
 import dev.auscult.network.FloatTensor;
 import dev.auscult.network.FrozenNetwork;
 import dev.auscult.network.Loss;
@@ -27,12 +30,15 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.stream.Stream;
 
 /** Fits the network to one front end's pictures. */
 final class CochleogramTraining {
   private static final int BATCH_SIZE = 16;
   private static final int PATIENCE = 10;
+  private static final double STRETCH = 0.2;
+  private static final float MOST_BLENDED = 0.4f;
   private static final int VALIDATION_FOLDS = 10;
 
   private final Run run;
@@ -53,7 +59,7 @@ final class CochleogramTraining {
     this.architecture = frontEnd.network(task.labels().size());
   }
 
-  Fit fit(String name, Sampler<MarkedCycle> sampler, List<MarkedCycle> validation) {
+  Fit fit(String name, Sampler<MarkedCycle> sampler, boolean varied, List<MarkedCycle> validation) {
     return Trainer.fit(
         run,
         new Lesson(
@@ -65,10 +71,10 @@ final class CochleogramTraining {
             schedule,
             random ->
                 Batch.of(
-                    Stream.generate(() -> example(sampler.draw(random)))
+                    Stream.generate(() -> example(sampler, varied, random))
                         .limit(BATCH_SIZE)
                         .toList()),
-            network -> answers(network, validation).trueClassProbability()));
+            network -> CycleValidation.score(answers(network, validation))));
   }
 
   /**
@@ -81,7 +87,7 @@ final class CochleogramTraining {
     for (Fold<MarkedCycle> fold : folds(cycles, folds)) {
       Fold<MarkedCycle> inner = folds(fold.training(), VALIDATION_FOLDS).get(0);
       String name = frontEnd.setting() + " fold " + (answers.size() + 1);
-      Fit fit = fit(name, Sampler.uniform(inner.training()), inner.heldOut());
+      Fit fit = fit(name, Sampler.uniform(inner.training()), false, inner.heldOut());
       answers.add(answers(fit.weights(), fold.heldOut()));
     }
     return answers;
@@ -96,7 +102,7 @@ final class CochleogramTraining {
   private Answers answers(Network network, List<MarkedCycle> cycles) {
     List<Answer> answers = new ArrayList<>();
     for (MarkedCycle cycle : cycles) {
-      float[] row = network.predict(List.of(input(cycle))).get(0).values();
+      float[] row = network.predict(List.of(frontEnd.padded(picture(cycle)))).get(0).values();
       answers.add(new Answer(cycle.example(), cycle.truth(task), row));
     }
     return new Answers(task.labels(), answers);
@@ -106,13 +112,45 @@ final class CochleogramTraining {
     return Fold.ignoringPatients(cycles, count, cycle -> cycle.truth(task), run.seed());
   }
 
-  private Batch example(MarkedCycle cycle) {
+  private Batch example(Sampler<MarkedCycle> sampler, boolean varied, Random random) {
+    MarkedCycle cycle = sampler.draw(random);
+    float[] picture = picture(cycle);
+    if (varied) {
+      picture = replayed(picture, random);
+      MarkedCycle other = sampler.draw(random);
+      if (other.truth(task) == 0) {
+        blend(picture, picture(other), random.nextFloat(MOST_BLENDED));
+      }
+      picture = new PictureVariation(architecture.bands()).apply(picture, random);
+    }
     int classes = task.labels().size();
     return new Batch(
-        input(cycle), new FloatTensor(Probabilities.oneHot(cycle.truth(task), classes), classes));
+        frontEnd.padded(picture),
+        new FloatTensor(Probabilities.oneHot(cycle.truth(task), classes), classes));
   }
 
-  private FloatTensor input(MarkedCycle cycle) {
+  /** A copy that starts anywhere in the cycle and goes once round it, a little faster or slower. */
+  private float[] replayed(float[] picture, Random random) {
+    int bands = architecture.bands();
+    int frames = picture.length / bands;
+    int first = random.nextInt(frames);
+    int length = (int) Math.ceil(frames * Math.exp(random.nextDouble(-STRETCH, STRETCH)));
+    float[] copy = new float[length * bands];
+    for (int t = 0; t < length; t++) {
+      System.arraycopy(
+          picture, (first + t * frames / length) % frames * bands, copy, t * bands, bands);
+    }
+    return copy;
+  }
+
+  private static void blend(float[] picture, float[] normal, float share) {
+    float[] other = Signals.repeatTo(normal, picture.length);
+    for (int i = 0; i < picture.length; i++) {
+      picture[i] += share * (other[i] - picture[i]);
+    }
+  }
+
+  private float[] picture(MarkedCycle cycle) {
     SoftReference<float[]> kept = pictures.get(cycle);
     float[] picture = kept == null ? null : kept.get();
     if (picture == null) {
@@ -122,6 +160,6 @@ final class CochleogramTraining {
       picture = frontEnd.picture(recording, background, cycle.cycle().interval());
       pictures.put(cycle, new SoftReference<>(picture));
     }
-    return frontEnd.padded(picture);
+    return picture;
   }
 }

@@ -1,7 +1,6 @@
 package dev.auscult.methods.cycles;
 
 import dev.auscult.network.Manifest;
-import dev.auscult.training.classification.Answer;
 import dev.auscult.training.classification.Answers;
 import dev.auscult.training.classification.Metric;
 import dev.auscult.training.classification.Probabilities;
@@ -10,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * What each class's probability is multiplied by before the highest is taken. A network that was
@@ -19,10 +19,10 @@ public record ClassWeights(float[] weights) {
   /** The departure from the paper that this is, for a model card. */
   public static final String DEPARTURE =
       """
-      - Before the highest is taken, each abnormal class's probability is weighted by the square \
-      root of its share of the abnormal training cycles, and that of normal by a factor chosen on \
-      validation patients: the best ICBHI score with a sensitivity of at least 0.25. The manifest \
-      holds the weights.\
+      - Before the highest is taken, each abnormal class's probability is weighted by its share \
+      of the abnormal training cycles, or the square root of that, and that of normal by a factor. \
+      Validation patients choose both: the best ICBHI score with a sensitivity of at least 0.25. The \
+      manifest holds the weights.\
       """;
 
   /** Always answering normal scores 0.5, so the score alone can favour a deaf model. */
@@ -37,8 +37,11 @@ public record ClassWeights(float[] weights) {
     training.forEach(cycle -> counts[cycle.truth(task)]++);
     counts[0] = 0;
     float[] shares = Probabilities.normalised(counts);
-    return IntStream.rangeClosed(-24, 24)
-        .mapToObj(step -> withNormal(shares, Math.pow(2, step / 8.0)))
+    return Stream.of(0.5, 1.0)
+        .flatMap(
+            power ->
+                IntStream.rangeClosed(-32, 24)
+                    .mapToObj(step -> withNormal(shares, power, Math.pow(2, step / 8.0))))
         .max(Comparator.comparingDouble(candidate -> merit(validation.map(candidate::apply))))
         .orElseThrow();
   }
@@ -64,20 +67,16 @@ public record ClassWeights(float[] weights) {
     return Probabilities.product(probabilities, weights);
   }
 
-  private static ClassWeights withNormal(float[] abnormalShares, double normal) {
+  private static ClassWeights withNormal(float[] abnormalShares, double power, double normal) {
     float[] weights = new float[abnormalShares.length];
     for (int i = 0; i < weights.length; i++) {
-      weights[i] = (float) (i == 0 ? normal : Math.sqrt(abnormalShares[i]));
+      weights[i] = (float) (i == 0 ? normal : Math.pow(abnormalShares[i], power));
     }
     return new ClassWeights(weights);
   }
 
   private static double merit(Answers answers) {
-    return answers.all().stream()
-        .map(Answer::source)
-        .map(example -> example.dataset())
-        .distinct()
-        .map(dataset -> answers.where(answer -> answer.source().dataset() == dataset))
+    return answers.byDataset().values().stream()
         .mapToDouble(
             own ->
                 own.score(Metric.SCORE)

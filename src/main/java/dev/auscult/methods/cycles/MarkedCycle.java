@@ -9,6 +9,7 @@ import dev.auscult.training.data.Split;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
@@ -19,7 +20,7 @@ public record MarkedCycle(Example example, Cycle cycle) {
   private static final Set<Dataset> MARKING_BREATHS = Set.of(Dataset.ICBHI, Dataset.SPRSOUND);
 
   private static final int VALIDATION_FOLDS = 6;
-  private static final int VALIDATION_CYCLES_PER_DATASET = 400;
+  private static final int VALIDATION_CYCLES_PER_DATASET = 800;
 
   /** The recordings that hold marked breaths, of which there must be some. */
   public static List<Example> recordings(List<Example> examples) {
@@ -36,11 +37,18 @@ public record MarkedCycle(Example example, Cycle cycle) {
     return marked;
   }
 
-  /** Sets a sixth of the patients aside for validation. */
+  /** Sets a sixth of the patients aside for validation, and a third of ICBHI's, who are few. */
   public static Split split(List<Example> examples, long seed) {
-    return Split.byPatient(
-            recordings(examples), VALIDATION_FOLDS, one -> one.dataset() + " " + one.sounds(), seed)
-        .get(0);
+    List<Example> marked = recordings(examples);
+    List<Split> folds =
+        Split.byPatient(marked, VALIDATION_FOLDS, one -> one.dataset() + " " + one.sounds(), seed);
+    Set<Example> held = new HashSet<>(folds.get(0).heldOut());
+    folds.get(VALIDATION_FOLDS / 2).heldOut().stream()
+        .filter(one -> one.dataset() == Dataset.ICBHI)
+        .forEach(held::add);
+    return new Split(
+        marked.stream().filter(one -> !held.contains(one)).toList(),
+        marked.stream().filter(held::contains).toList());
   }
 
   public static List<MarkedCycle> in(List<Example> examples) {

@@ -1,9 +1,15 @@
 package dev.auscult.methods.gammatone;
 
 import dev.auscult.network.Architecture;
+import dev.auscult.network.FloatTensor;
+import dev.auscult.network.Initializer;
 import dev.auscult.network.Layers;
 import dev.auscult.network.Layers.Padding;
+import dev.auscult.network.Weights;
 import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
 import org.tensorflow.Operand;
 import org.tensorflow.op.Ops;
 import org.tensorflow.types.TFloat32;
@@ -88,6 +94,33 @@ enum GammatoneNetworks implements Architecture {
   @Override
   public Operand<TFloat32> activate(Ops tf, Operand<TFloat32> logits) {
     return tf.nn.softmax(logits);
+  }
+
+  /**
+   * First weights for the C-DNN. A global maximum of normalised values lies near 4, and dropout
+   * turns that offset into noise which drowns the first thousand steps. So the last normalisation
+   * starts by centring it, and the output starts silent.
+   */
+  static Weights quietStart() {
+    Random unused = new Random(0);
+    return new Weights(
+        Map.of(
+            "c-dnn.block4.after.scale", Initializer.filled(0.5f).draw(unused, new long[] {512}),
+            "c-dnn.block4.after.offset", Initializer.filled(-2).draw(unused, new long[] {512}),
+            "c-dnn.output.kernel", Initializer.filled(0).draw(unused, new long[] {1024, CLASSES})));
+  }
+
+  /** The C-DNN's trunk under the names of the encoder, which can then start from it. */
+  static Weights encoderFrom(Weights cDnn) {
+    Map<String, FloatTensor> trunk = new TreeMap<>();
+    cDnn.byName()
+        .forEach(
+            (name, value) -> {
+              if (name.startsWith("c-dnn.block")) {
+                trunk.put(name.replace("c-dnn.", "encoder."), value);
+              }
+            });
+    return new Weights(trunk);
   }
 
   private static Operand<TFloat32> trunk(Layers layers, Operand<TFloat32> patch) {

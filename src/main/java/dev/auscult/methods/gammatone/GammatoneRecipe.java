@@ -5,6 +5,7 @@ import static dev.auscult.methods.gammatone.GammatoneNetworks.ENSEMBLE;
 
 import dev.auscult.methods.cycles.ClassWeights;
 import dev.auscult.methods.cycles.CycleScoring;
+import dev.auscult.methods.cycles.CycleValidation;
 import dev.auscult.methods.cycles.MarkedCycle;
 import dev.auscult.network.FrozenNetwork;
 import dev.auscult.network.Manifest;
@@ -44,8 +45,15 @@ public final class GammatoneRecipe implements Recipe, Comparison {
       - It trains on the marked breaths of SPRSound as well as ICBHI, where the data holds both, \
       each drawn equally often. The paper uses ICBHI alone.
       - The schedules, given below, are far shorter than the paper's 100 epochs. To learn in that \
-      time the rates are above its 1e-4, with a warm-up and cosine decay, and the trunks train on \
-      `crop` of a patch's 256 frames. The decoder still draws all 256, and whole patches are served.
+      time the classifiers' rates are above its 1e-4, with a warm-up and cosine decay, batches are \
+      smaller than its 50, and the trunks train on `crop` of a patch's 256 frames. The decoder still \
+      draws all 256, and whole patches are served.
+      - With `autoencoder-start=c-dnn`, the encoder starts from the trained C-DNN's trunk, so the two \
+      branches are not independent. The paper's starts at random.
+      - The C-DNN starts with its global maxima centred and its output at zero. Each classifier's \
+      weights are a running average over 300 steps.
+      - With `variation=on`, a training patch is moved in pitch, changed in contrast and masked, \
+      before the paper's mixup.
       - The mixup weight is drawn from Beta(0.4, 0.4). The MLP's inputs are mixed as embeddings, not \
       as patches. The autoencoder has no L2 term.
       """
@@ -63,28 +71,27 @@ public final class GammatoneRecipe implements Recipe, Comparison {
   public void train(Run run, Path directory) {
     Settings settings = run.settings();
     Fusion fusion = Fusion.named(settings.choice("fusion", "mean", "max", "product"));
-    Schedule cDnnSchedule = Schedule.of(settings, "c-dnn-", 4, 150, 5e-4);
-    Schedule autoencoderSchedule = Schedule.of(settings, "autoencoder-", 2, 40, 3e-4);
+    Schedule cDnnSchedule = Schedule.of(settings, "c-dnn-", 10, 400, 1e-3);
+    Schedule autoencoderSchedule = Schedule.of(settings, "autoencoder-", 2, 100, 1e-4);
     Schedule mlpSchedule = Schedule.of(settings, "mlp-", 4, 250, 3e-4);
-    int batchSize = settings.count("batch", 50);
-    int crop = Math.min(Patches.FRAMES, settings.atLeast("crop", 64, 8));
+    boolean warm = settings.choice("autoencoder-start", "c-dnn", "random").equals("c-dnn");
+    GammatoneTraining.Plan plan = GammatoneTraining.Plan.of(settings);
     settings.refuseUnknown();
 
     Split split = MarkedCycle.split(run.corpus().development(), run.seed());
     List<MarkedCycle> cycles = MarkedCycle.in(split.training());
     List<MarkedCycle> validation = MarkedCycle.forValidation(split.heldOut(), run.seed());
-    var training = new GammatoneTraining(run, cycles, validation, batchSize, crop);
+    var training = new GammatoneTraining(run, cycles, validation, plan);
     Fit cDnn = training.cDnn(cDnnSchedule);
-    Fit autoencoder = training.autoencoder(autoencoderSchedule);
+    Fit autoencoder =
+        training.autoencoder(
+            autoencoderSchedule,
+            warm ? GammatoneNetworks.encoderFrom(cDnn.weights()) : Weights.NONE);
     Fit mlp = training.mlp(mlpSchedule, autoencoder.weights());
     Weights weights = cDnn.weights().with(autoencoder.weights()).with(mlp.weights());
 
-    ClassWeights chosen;
-    try (Network network = new FrozenNetwork(ENSEMBLE, weights, run.compute())) {
-      var scoring =
-          new CycleScoring(run, FOUR_CLASS, GammatoneEnsemble.classifier(fusion), network);
-      chosen = ClassWeights.choose(FOUR_CLASS, cycles, scoring.marked(validation));
-    }
+    Answers answers = unfusedAnswers(run, weights, validation).map(fusion::fuse);
+    ClassWeights chosen = ClassWeights.choose(FOUR_CLASS, cycles, answers);
     Manifest manifest =
         Manifest.of(
             name(),
@@ -98,7 +105,8 @@ public final class GammatoneRecipe implements Recipe, Comparison {
         .data(split.training(), split.heldOut())
         .training(
             Map.of("c-dnn", cDnn, "autoencoder", autoencoder, "mlp", mlp),
-            name -> name.equals("autoencoder") ? "negated squared error" : Answers.VALIDATION_SCORE)
+            name -> name.equals("autoencoder") ? "negated squared error" : CycleValidation.SCORE)
+        .validation(CycleValidation.board(answers, chosen))
         .write();
   }
 
@@ -143,9 +151,13 @@ public final class GammatoneRecipe implements Recipe, Comparison {
   }
 
   private static Answers unfusedTestAnswers(Run run, ModelBundle bundle) {
-    List<MarkedCycle> test = MarkedCycle.in(CycleScoring.icbhi(run.corpus().test()));
-    try (Network network = new FrozenNetwork(ENSEMBLE, bundle.weights(), run.compute())) {
-      return new CycleScoring(run, FOUR_CLASS, GammatoneEnsemble::unfused, network).marked(test);
+    return unfusedAnswers(
+        run, bundle.weights(), MarkedCycle.in(CycleScoring.icbhi(run.corpus().test())));
+  }
+
+  private static Answers unfusedAnswers(Run run, Weights weights, List<MarkedCycle> cycles) {
+    try (Network network = new FrozenNetwork(ENSEMBLE, weights, run.compute())) {
+      return new CycleScoring(run, FOUR_CLASS, GammatoneEnsemble::unfused, network).marked(cycles);
     }
   }
 }

@@ -2,7 +2,9 @@ package dev.auscult.methods.gammatone;
 
 import static dev.auscult.methods.cycles.CycleTask.FOUR_CLASS;
 
+import dev.auscult.methods.cycles.CycleValidation;
 import dev.auscult.methods.cycles.MarkedCycle;
+import dev.auscult.methods.cycles.PictureVariation;
 import dev.auscult.network.Architecture;
 import dev.auscult.network.FloatTensor;
 import dev.auscult.network.FrozenNetwork;
@@ -14,6 +16,7 @@ import dev.auscult.training.Fit;
 import dev.auscult.training.Lesson;
 import dev.auscult.training.Run;
 import dev.auscult.training.Schedule;
+import dev.auscult.training.Settings;
 import dev.auscult.training.Trainer;
 import dev.auscult.training.classification.Answer;
 import dev.auscult.training.classification.Answers;
@@ -33,39 +36,49 @@ import java.util.stream.Stream;
 final class GammatoneTraining {
   private static final double L2 = 1e-4;
   private static final int RECONSTRUCTED_CYCLES = 50;
+  private static final int AVERAGING_STEPS = 300;
+  private static final PictureVariation VARIATION = new PictureVariation(Patches.BANDS);
+
+  /**
+   * How examples are drawn.
+   *
+   * @param cropFrames the trunk ends in a global maximum, so it can learn from short patches
+   */
+  record Plan(int batchSize, int cropFrames, boolean varied) {
+    static Plan of(Settings settings) {
+      return new Plan(
+          settings.count("batch", 16),
+          Math.min(Patches.FRAMES, settings.atLeast("crop", 64, 8)),
+          PictureVariation.chosen(settings));
+    }
+  }
 
   private final Run run;
   private final List<MarkedCycle> validation;
   private final Sampler<MarkedCycle> sampler;
-  private final int batchSize;
-  private final int cropFrames;
+  private final Plan plan;
   private final Map<Example, Patches> patches = new HashMap<>();
 
-  /** The trunk ends in a global maximum, so it can learn from patches of {@code cropFrames}. */
-  GammatoneTraining(
-      Run run,
-      List<MarkedCycle> training,
-      List<MarkedCycle> validation,
-      int batchSize,
-      int cropFrames) {
+  GammatoneTraining(Run run, List<MarkedCycle> training, List<MarkedCycle> validation, Plan plan) {
     this.run = run;
     this.validation = validation;
     this.sampler = MarkedCycle.balanced(training, FOUR_CLASS);
-    this.batchSize = batchSize;
-    this.cropFrames = cropFrames;
+    this.plan = plan;
   }
 
   Fit cDnn(Schedule schedule) {
     return classifier(
+        run.without("autoencoder-", "mlp-", "fusion"),
         "c-dnn",
         GammatoneNetworks.C_DNN,
+        GammatoneNetworks.quietStart(),
         schedule,
-        (cycle, random) -> patches(cycle).anywhere(cycle.cycle().interval(), cropFrames, random),
+        (cycle, random) -> anywhere(cycle, plan.cropFrames, random),
         this::opening);
   }
 
   /** Its validation score is the squared error, negated so that higher is better. */
-  Fit autoencoder(Schedule schedule) {
+  Fit autoencoder(Schedule schedule, Weights start) {
     Random fixed = new Random(run.seed());
     Sampler<MarkedCycle> unseen = Sampler.uniform(validation);
     List<Batch> held =
@@ -73,13 +86,13 @@ final class GammatoneTraining {
             .limit(RECONSTRUCTED_CYCLES)
             .toList();
     return Trainer.fit(
-        run,
+        run.without("mlp-", "fusion"),
         new Lesson(
             "autoencoder",
             GammatoneNetworks.AUTOENCODER,
             Loss.SQUARED_ERROR,
             0,
-            Weights.NONE,
+            start,
             schedule,
             random -> mixed(random, cycle -> reconstruction(cycle, random)),
             network ->
@@ -93,8 +106,10 @@ final class GammatoneTraining {
       Function<MarkedCycle, FloatTensor> embedding =
           cycle -> known.computeIfAbsent(cycle, key -> ask(encoder, opening(key)));
       return classifier(
+          run.without("fusion"),
           "mlp",
           GammatoneNetworks.MLP,
+          Weights.NONE,
           schedule,
           (cycle, random) -> embedding.apply(cycle),
           embedding);
@@ -102,20 +117,22 @@ final class GammatoneTraining {
   }
 
   private Fit classifier(
+      Run own,
       String name,
       Architecture architecture,
+      Weights start,
       Schedule schedule,
       BiFunction<MarkedCycle, Random, FloatTensor> trainingInput,
       Function<MarkedCycle, FloatTensor> validationInput) {
     return Trainer.fit(
-        run,
+        own,
         new Lesson(
             name,
             architecture,
             Mixup.DIVERGENCE,
             L2,
-            Weights.NONE,
-            schedule,
+            start,
+            schedule.averagedOver(AVERAGING_STEPS),
             random ->
                 mixed(random, cycle -> new Batch(trainingInput.apply(cycle, random), label(cycle))),
             network -> validate(network, validationInput)));
@@ -131,24 +148,31 @@ final class GammatoneTraining {
                         cycle.truth(FOUR_CLASS),
                         ask(network, input.apply(cycle)).values()))
             .toList();
-    return new Answers(FOUR_CLASS.labels(), answers).trueClassProbability();
+    return CycleValidation.score(new Answers(FOUR_CLASS.labels(), answers));
   }
 
   private Batch mixed(Random random, Function<MarkedCycle, Batch> example) {
     return Mixup.of(
-        Stream.generate(() -> example.apply(sampler.draw(random))).limit(batchSize).toList(),
+        Stream.generate(() -> example.apply(sampler.draw(random))).limit(plan.batchSize).toList(),
         random);
   }
 
   /** A whole patch as the target, and its first frames, which the rest mostly repeat, as input. */
   private Batch reconstruction(MarkedCycle cycle, Random random) {
-    FloatTensor whole = patches(cycle).anywhere(cycle.cycle().interval(), Patches.FRAMES, random);
-    float[] crop = Arrays.copyOf(whole.values(), cropFrames * Patches.BANDS);
-    return new Batch(new FloatTensor(crop, cropFrames, Patches.BANDS, 1), whole);
+    FloatTensor whole = anywhere(cycle, Patches.FRAMES, random);
+    float[] crop = Arrays.copyOf(whole.values(), plan.cropFrames * Patches.BANDS);
+    return new Batch(new FloatTensor(crop, plan.cropFrames, Patches.BANDS, 1), whole);
+  }
+
+  private FloatTensor anywhere(MarkedCycle cycle, int frames, Random random) {
+    FloatTensor patch = patches(cycle).anywhere(cycle.cycle().interval(), frames, random);
+    return plan.varied
+        ? new FloatTensor(VARIATION.apply(patch.values(), random), patch.shape())
+        : patch;
   }
 
   private FloatTensor opening(MarkedCycle cycle) {
-    return patches(cycle).patch(cycle.cycle().interval(), 0, cropFrames);
+    return patches(cycle).patch(cycle.cycle().interval(), 0, plan.cropFrames);
   }
 
   private Patches patches(MarkedCycle cycle) {

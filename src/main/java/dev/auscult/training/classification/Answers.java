@@ -1,6 +1,7 @@
 package dev.auscult.training.classification;
 
 import dev.auscult.training.Scoreboard;
+import dev.auscult.training.data.Dataset;
 import dev.auscult.training.metrics.Charts;
 import dev.auscult.training.metrics.ConfusionMatrix;
 import dev.auscult.training.metrics.Estimate;
@@ -29,6 +30,17 @@ public record Answers(List<String> classes, List<Answer> all) {
 
   public Answers where(Predicate<Answer> wanted) {
     return new Answers(classes, all.stream().filter(wanted).toList());
+  }
+
+  /** The answers of each dataset apart. */
+  public Map<Dataset, Answers> byDataset() {
+    return all.stream()
+        .collect(
+            Collectors.groupingBy(
+                answer -> answer.source().dataset(),
+                TreeMap::new,
+                Collectors.collectingAndThen(
+                    Collectors.toList(), own -> new Answers(classes, own))));
   }
 
   /** The same items with each row of probabilities changed. */
