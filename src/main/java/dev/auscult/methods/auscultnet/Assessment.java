@@ -151,7 +151,7 @@ final class Assessment {
   }
 
   private void breaths(String group, List<Heard> timed) {
-    Map<Heard, Breaths> known = new IdentityHashMap<>();
+    IdentityHashMap<Heard, Breaths> known = new IdentityHashMap<>();
     Function<Heard, Breaths> breaths =
         heard -> known.computeIfAbsent(heard, one -> Breaths.find(one.scores()));
     matching(
