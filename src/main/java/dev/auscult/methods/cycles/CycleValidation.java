@@ -3,10 +3,7 @@ package dev.auscult.methods.cycles;
 import dev.auscult.training.Scoreboard;
 import dev.auscult.training.classification.Answers;
 import dev.auscult.training.classification.Metric;
-import dev.auscult.training.metrics.Roc;
-import java.util.HashMap;
-import java.util.Map;
-import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** What a cycle classifier's answers on validation patients say. */
 public final class CycleValidation {
@@ -43,14 +40,13 @@ public final class CycleValidation {
   }
 
   private static double area(Answers answers) {
-    Map<Integer, Double> areas = new HashMap<>();
-    Function<Integer, Double> ofClass =
-        index ->
-            Roc.of(answers.all(), one -> one.truth() == index, one -> one.probabilities()[index])
-                .area();
+    double[] areas =
+        IntStream.range(0, answers.classes().size())
+            .mapToDouble(index -> answers.roc(index).area())
+            .toArray();
     return answers.all().stream()
         .filter(answer -> answer.truth() > 0)
-        .mapToDouble(answer -> areas.computeIfAbsent(answer.truth(), ofClass))
+        .mapToDouble(answer -> areas[answer.truth()])
         .average()
         .orElse(Double.NaN);
   }

@@ -13,6 +13,9 @@ public record PictureVariation(int bands) {
   private static final int MASK_DIVISOR = 6;
   private static final double CONTRAST = 0.25;
 
+  /** What a picture holds where a band is at its median: ln(1 + 1). */
+  private static final float AT_MEDIAN = (float) Math.log(2);
+
   /** Reads the setting {@code variation}. */
   public static boolean chosen(Settings settings) {
     return settings.choice("variation", "on", "off").equals("on");
@@ -23,13 +26,12 @@ public record PictureVariation(int bands) {
     int shift = random.nextInt(-bands / SHIFT_DIVISOR, bands / SHIFT_DIVISOR + 1);
     float contrast = (float) Math.exp(random.nextDouble(-CONTRAST, CONTRAST));
     float[] kept = keptShares(random);
-    float flat = (float) Math.log(2);
     float[] varied = new float[picture.length];
     for (int frame = 0; frame < picture.length; frame += bands) {
       for (int band = 0; band < bands; band++) {
         int from = Math.max(0, Math.min(bands - 1, band + shift));
         varied[frame + band] =
-            kept[band] * contrast * picture[frame + from] + (1 - kept[band]) * flat;
+            kept[band] * contrast * picture[frame + from] + (1 - kept[band]) * AT_MEDIAN;
       }
     }
     return varied;

@@ -32,6 +32,11 @@ public record Answers(List<String> classes, List<Answer> all) {
     return new Answers(classes, all.stream().filter(wanted).toList());
   }
 
+  /** One class against the rest. */
+  public Roc roc(int index) {
+    return Roc.of(all, one -> one.truth() == index, one -> one.probabilities()[index]);
+  }
+
   /** The answers of each dataset apart. */
   public Map<Dataset, Answers> byDataset() {
     return all.stream()
@@ -101,13 +106,7 @@ public record Answers(List<String> classes, List<Answer> all) {
   /** Adds the confusion matrix, and the ROC curve of each class against the others. */
   public void draw(Scoreboard board, String fileSuffix, String title) {
     Map<String, Roc> curves = new LinkedHashMap<>();
-    IntStream.range(0, classes.size())
-        .forEach(
-            i ->
-                curves.put(
-                    classes.get(i),
-                    Roc.of(
-                        all, answer -> answer.truth() == i, answer -> answer.probabilities()[i])));
+    IntStream.range(0, classes.size()).forEach(i -> curves.put(classes.get(i), roc(i)));
     board.chart(
         "confusion-" + fileSuffix + ".png", file -> Charts.confusion(file, title, matrix(all)));
     board.chart("roc-" + fileSuffix + ".png", file -> Charts.roc(file, title, curves));
