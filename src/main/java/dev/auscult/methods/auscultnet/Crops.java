@@ -5,6 +5,7 @@ import dev.auscult.training.Batch;
 import dev.auscult.training.Settings;
 import dev.auscult.training.augmentation.Damage;
 import dev.auscult.training.augmentation.Interference;
+import dev.auscult.training.augmentation.Telephony;
 import dev.auscult.training.augmentation.WheezeImplant;
 import dev.auscult.training.classification.Sampler;
 import dev.auscult.training.data.Corpus;
@@ -37,16 +38,17 @@ final class Crops {
   private final double mixing;
   private final double stretch;
   private final double implants;
+  private final double telephony;
 
   Crops(Corpus corpus, List<Example> examples, FrontEnd frontEnd, Settings settings) {
     this.corpus = corpus;
-
     this.frontEnd = frontEnd;
     size = settings.count("batch", 16);
     damaged = settings.choice("damage", "on", "off").equals("on");
     mixing = settings.number("mixing", 0.5);
     stretch = settings.number("stretch", 0.2);
     implants = settings.number("implants", 0.15);
+    telephony = settings.number("telephony", 0);
     quiet =
         examples.stream()
             .filter(example -> example.labelled() && example.sounds().isEmpty())
@@ -70,7 +72,6 @@ final class Crops {
       targets.add(WheezeImplant.into(samples, random));
     }
     if (example.labelled() && !quiet.isEmpty() && random.nextDouble() < mixing) {
-
       float[] other = excerpt(quiet.get(random.nextInt(quiet.size())), random).samples();
       Damage.otherChest(samples, other, random);
     }
@@ -78,6 +79,10 @@ final class Crops {
       samples = Damage.device(samples, random);
       Damage.ward(samples, random);
       Damage.rounding(samples, random);
+    }
+    // At 0 nothing is drawn, so that a seed gives the same batches as without the setting.
+    if (telephony > 0 && random.nextDouble() < telephony) {
+      samples = Telephony.copy(samples, random);
     }
     return new Batch(input(samples), targets.tensor());
   }
