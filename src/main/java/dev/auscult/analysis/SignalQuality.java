@@ -6,9 +6,14 @@ import org.jspecify.annotations.Nullable;
  * Whether a recording can be judged at all.
  *
  * @param problem why it cannot, or null when it can
+ * @param telephoneCodec whether it is adequate, but saved in a codec that can add false crackles
  */
-public record SignalQuality(@Nullable Problem problem) implements Finding {
+public record SignalQuality(@Nullable Problem problem, boolean telephoneCodec) implements Finding {
   public static final SignalQuality ADEQUATE = new SignalQuality(null);
+
+  public SignalQuality(@Nullable Problem problem) {
+    this(problem, false);
+  }
 
   /** What is wrong with a recording, and what to do about it. */
   public enum Problem {

@@ -61,7 +61,12 @@ public final class AudioDecoder {
     InputStream in = new ByteArrayInputStream(bytes);
     Optional<WavHeader> plain = form == AudioForm.WAV ? WavHeader.read(in) : Optional.empty();
     if (plain.isEmpty()) {
-      return Ffmpeg.decode(bytes, form);
+      Recording decoded = Ffmpeg.decode(bytes, form);
+      return new Recording(
+          decoded.samples(),
+          decoded.clippedFraction(),
+          decoded.roundingNoise(),
+          form == AudioForm.WAV && WavHeader.namesTelephoneCodec(new ByteArrayInputStream(bytes)));
     }
     WavHeader header = plain.get();
     refuseIfTooLong(header, in.available());

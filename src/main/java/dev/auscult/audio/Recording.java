@@ -10,8 +10,11 @@ import java.util.Arrays;
  * @param clippedFraction the share of the original samples that sat on the converter's limits,
  *     measured before resampling rounds the flat tops off
  * @param roundingNoise the level of the noise that saving in fewer than 16 bits has added, or 0
+ * @param telephoneCodec whether it was saved as ADPCM or G.711 at a rate so low that their noise
+ *     lies among the lung sounds
  */
-public record Recording(float[] samples, double clippedFraction, double roundingNoise) {
+public record Recording(
+    float[] samples, double clippedFraction, double roundingNoise, boolean telephoneCodec) {
   public static final int SAMPLE_RATE = 4000;
 
   public Recording(float[] samples) {
@@ -20,6 +23,10 @@ public record Recording(float[] samples, double clippedFraction, double rounding
 
   public Recording(float[] samples, double clippedFraction) {
     this(samples, clippedFraction, 0);
+  }
+
+  public Recording(float[] samples, double clippedFraction, double roundingNoise) {
+    this(samples, clippedFraction, roundingNoise, false);
   }
 
   /** The level that is left after resampling of the noise from rounding to a step at some rate. */

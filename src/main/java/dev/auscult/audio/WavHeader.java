@@ -24,12 +24,42 @@ record WavHeader(int channels, int sampleRate, int sampleBytes, boolean floating
   private static final int FORMAT_BYTES = 40;
   private static final long UNKNOWN = 0xffffffffL;
 
+  /** Microsoft ADPCM, A-law, µ-law and IMA ADPCM. */
+  private static final Set<Integer> TELEPHONE_CODINGS = Set.of(2, 6, 7, 0x11);
+
+  /** From this rate on, most of a codec's noise lies above the sounds of a lung. */
+  private static final int WIDEBAND_RATE = 16_000;
+
+  private record Chunks(ByteBuffer format, long dataBytes) {
+    int coding() {
+      int coding = Short.toUnsignedInt(format.getShort(0));
+      return coding == EXTENSIBLE && format.limit() >= 26
+          ? Short.toUnsignedInt(format.getShort(24))
+          : coding;
+    }
+
+    long rate() {
+      return Integer.toUnsignedLong(format.getInt(4));
+    }
+  }
+
   /**
    * Reads up to the first sample. Empty when the samples are compressed or laid out unusually.
    *
    * @throws UnusableAudioException when the header is broken or past a limit
    */
   static Optional<WavHeader> read(InputStream in) throws IOException {
+    return chunks(in).flatMap(WavHeader::parse);
+  }
+
+  /** Whether the samples are in a telephone's codec, at a telephone's rate. */
+  static boolean namesTelephoneCodec(InputStream in) throws IOException {
+    return chunks(in)
+        .filter(it -> TELEPHONE_CODINGS.contains(it.coding()) && it.rate() < WIDEBAND_RATE)
+        .isPresent();
+  }
+
+  private static Optional<Chunks> chunks(InputStream in) throws IOException {
     try {
       if (!Set.of("RIFF", "RF64", "BW64").contains(name(take(in, 12)))) {
         return Optional.empty();
@@ -43,7 +73,7 @@ record WavHeader(int channels, int sampleRate, int sampleBytes, boolean floating
           long length = size == UNKNOWN ? longLength : size;
           return format == null
               ? Optional.empty()
-              : parse(format, length > 0 ? length : Long.MAX_VALUE);
+              : Optional.of(new Chunks(format, length > 0 ? length : Long.MAX_VALUE));
         }
         ByteBuffer body = take(in, (int) Math.min(size, FORMAT_BYTES));
         if (name(chunk).equals("fmt ") && size >= 16) {
@@ -63,13 +93,11 @@ record WavHeader(int channels, int sampleRate, int sampleBytes, boolean floating
     return channels * sampleBytes;
   }
 
-  private static Optional<WavHeader> parse(ByteBuffer format, long dataBytes) {
-    int coding = Short.toUnsignedInt(format.getShort(0));
-    if (coding == EXTENSIBLE && format.limit() >= 26) {
-      coding = Short.toUnsignedInt(format.getShort(24));
-    }
+  private static Optional<WavHeader> parse(Chunks chunks) {
+    ByteBuffer format = chunks.format;
+    int coding = chunks.coding();
     int channels = Short.toUnsignedInt(format.getShort(2));
-    long rate = Integer.toUnsignedLong(format.getInt(4));
+    long rate = chunks.rate();
     int sampleBytes = (Short.toUnsignedInt(format.getShort(14)) + 7) / 8;
     if (channels < 1 || channels > MAX_CHANNELS) {
       throw new UnusableAudioException(
@@ -88,7 +116,8 @@ record WavHeader(int channels, int sampleRate, int sampleBytes, boolean floating
         (coding == PCM && sampleBytes >= 1 && sampleBytes <= 4 && !padded)
             || (coding == FLOAT && (sampleBytes == 4 || sampleBytes == 8));
     return plain
-        ? Optional.of(new WavHeader(channels, (int) rate, sampleBytes, coding == FLOAT, dataBytes))
+        ? Optional.of(
+            new WavHeader(channels, (int) rate, sampleBytes, coding == FLOAT, chunks.dataBytes))
         : Optional.empty();
   }
 

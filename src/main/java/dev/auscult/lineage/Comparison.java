@@ -9,6 +9,7 @@ import dev.auscult.analysis.Finding;
 import dev.auscult.analysis.Interval;
 import dev.auscult.analysis.MethodResult;
 import dev.auscult.analysis.RespiratoryRate;
+import dev.auscult.analysis.SignalQuality;
 import dev.auscult.analysis.SoundFinding;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -76,6 +77,10 @@ public final class Comparison {
         probability(
             name + ": " + each.label(), each.probability(), probabilityOf(each.label(), is));
       }
+    } else if (before instanceof SignalQuality was && after instanceof SignalQuality is) {
+      // The remark on the codec describes the file, not the model's answer, and a stored result may
+      // lack it.
+      equal(name, outcome(was), outcome(is));
     } else {
       equal(name, before, after);
     }
@@ -116,6 +121,11 @@ public final class Comparison {
         .filter(each -> each.label().equals(label))
         .mapToDouble(ClassProbability::probability)
         .sum();
+  }
+
+  private static String outcome(SignalQuality quality) {
+    SignalQuality.Problem problem = quality.problem();
+    return problem == null ? "adequate" : problem.code();
   }
 
   private static List<String> classes(BreathCycles breaths) {

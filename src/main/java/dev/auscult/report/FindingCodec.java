@@ -116,6 +116,10 @@ public final class FindingCodec {
     SignalQuality.Problem problem = quality.problem();
     if (problem == null) {
       observation.setValue(LocalCode.ADEQUATE.concept());
+      if (quality.telephoneCodec()) {
+        observation.getValueCodeableConcept().addCoding(LocalCode.TELEPHONE_CODEC.coding());
+        observation.addNote().setText(Wording.TELEPHONE_CODEC);
+      }
       return;
     }
     observation.setValue(
@@ -131,7 +135,10 @@ public final class FindingCodec {
         .filter(problem -> value.hasCoding(LocalCode.SYSTEM, problem.code()))
         .map(SignalQuality::new)
         .findFirst()
-        .orElse(SignalQuality.ADEQUATE);
+        .orElseGet(
+            () ->
+                new SignalQuality(
+                    null, value.hasCoding(LocalCode.SYSTEM, LocalCode.TELEPHONE_CODEC.code())));
   }
 
   private static void writeSound(Observation observation, SoundFinding sound, boolean adequate) {

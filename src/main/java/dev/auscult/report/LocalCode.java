@@ -40,6 +40,7 @@ enum LocalCode {
   STEADY_NOISE("Steady noise"),
   NO_BREATHS("No audible breaths"),
   TOO_FEW_BITS("Too quiet for its bit depth"),
+  TELEPHONE_CODEC("Saved with a telephone codec"),
 
   // Only a sound that is present carries its SNOMED CT finding, so that an EHR that ignores
   // Observation.interpretation cannot chart a wheeze that was ruled out.

@@ -28,6 +28,10 @@ public final class Wording {
 
   static final String NOT_A_DIAGNOSIS = "A resemblance for research, not a diagnosis.";
 
+  static final String TELEPHONE_CODEC =
+      "The file was saved with a telephone codec, whose noise can be taken for crackles."
+          + " Send the original, or record again as plain WAV.";
+
   private static final int LISTED_EVENTS = 6;
 
   /**
@@ -50,7 +54,9 @@ public final class Wording {
             .map(sound -> sentence(analysis, sound))
             .collect(Collectors.joining(" "));
     if (problem == null) {
-      return sounds;
+      return analysis.quality().telephoneCodec() && isDetected(analysis, Sound.CRACKLES)
+          ? sounds + " " + TELEPHONE_CODEC
+          : sounds;
     }
     // Only a clinician's correction gives an inadequate recording a verdict.
     return analysis
@@ -140,6 +146,9 @@ public final class Wording {
   private static String detail(Finding finding, boolean adequate) {
     if (finding instanceof SignalQuality quality) {
       SignalQuality.Problem problem = quality.problem();
+      if (quality.telephoneCodec()) {
+        return LocalCode.TELEPHONE_CODEC.display() + ".";
+      }
       return problem == null ? "" : LocalCode.display(problem.code()) + ".";
     } else if (finding instanceof SoundFinding sound) {
       return adequate ? likelihood(sound.probability()) + events(sound) : "";

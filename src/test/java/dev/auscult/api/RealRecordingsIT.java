@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.auscult.Ehr;
 import dev.auscult.RunningServer;
 import dev.auscult.TestData;
+import dev.auscult.audio.Encodings;
 import dev.auscult.store.References;
 import io.restassured.response.Response;
 import java.io.IOException;
@@ -15,9 +16,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.Media;
 import org.hl7.fhir.r4.model.Observation;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Real recordings, and one of them saved in many ways, through the server. */
 class RealRecordingsIT {
@@ -41,6 +44,20 @@ class RealRecordingsIT {
         }
       }
     }
+  }
+
+  @Test
+  void cracklesInATelephoneCodecComeWithAWarning(@TempDir Path folder) throws Exception {
+    byte[] wav = Files.readAllBytes(TestData.path("recordings/crackles.wav"));
+    Media media =
+        ehr.submit(
+            media(newPatient(), Encodings.convert(wav, "-c:a adpcm_ima_wav -f wav", folder)));
+
+    assertThat(ehr.awaitReport(media).getConclusion())
+        .contains("Crackles detected", "telephone codec");
+    assertThat(finding(media, "signal-quality").getValueCodeableConcept().getCoding())
+        .extracting(Coding::getCode)
+        .containsExactly("adequate", "telephone-codec");
   }
 
   @Test

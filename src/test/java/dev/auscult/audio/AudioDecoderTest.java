@@ -15,6 +15,7 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class AudioDecoderTest {
@@ -133,6 +134,22 @@ class AudioDecoderTest {
     assertThat(AudioDecoder.decode(Encodings.convert(narrow, "-f flac", folder)).roundingNoise())
         .isEqualTo(decoded.roundingNoise());
     assertThat(AudioDecoder.decode(WAV).roundingNoise()).isZero();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "-ar 8000 -c:a adpcm_ima_wav -f wav, true",
+    "-ar 11025 -c:a adpcm_ms -f wav, true",
+    "-ar 8000 -c:a pcm_mulaw -f wav, true",
+    "-ar 8000 -ac 4 -c:a pcm_alaw -f wav, true",
+    "-ar 16000 -c:a adpcm_ima_wav -f wav, false",
+    "-ar 8000 -c:a libmp3lame -f wav, false",
+    "-ar 8000 -f wav, false",
+    "-ar 8000 -f flac, false"
+  })
+  void aTelephoneCodecAtALowRateIsNoticed(String options, boolean noticed) throws Exception {
+    assertThat(AudioDecoder.decode(Encodings.convert(WAV, options, folder)).telephoneCodec())
+        .isEqualTo(noticed);
   }
 
   @Test

@@ -53,6 +53,11 @@ class ComparisonTest {
     assertThat(compare(SignalQuality.ADEQUATE, hum).same()).isFalse();
   }
 
+  @Test
+  void aResultStoredWithoutTheRemarkOnItsCodecIsStillReproduced() {
+    assertThat(compare(SignalQuality.ADEQUATE, new SignalQuality(null, true)).same()).isTrue();
+  }
+
   private static SoundFinding wheeze(Verdict verdict, double probability, double firstEnd) {
     List<Interval> events = List.of(new Interval(1.25, firstEnd), new Interval(5, 6.25));
     return SoundFinding.of(Sound.WHEEZE, verdict, probability, events, 10);

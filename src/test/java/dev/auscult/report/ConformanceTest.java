@@ -7,6 +7,8 @@ import static dev.auscult.report.Examples.results;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ca.uhn.fhir.context.FhirContext;
+import dev.auscult.analysis.Analysis;
+import dev.auscult.analysis.SignalQuality;
 import dev.auscult.analysis.SignalQuality.Problem;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.DateTimeType;
@@ -40,6 +42,14 @@ class ConformanceTest {
     assertThat(results(media(), Examples.inadequate(Problem.TONES)).all())
         .flatMap(it -> errors(it))
         .isEmpty();
+  }
+
+  @Test
+  void theRemarkOnATelephoneCodecIsValid() {
+    Analysis analysis =
+        Examples.analysis(Examples.result("auscultnet", new SignalQuality(null, true)));
+
+    assertThat(errors(results(media(), analysis).observations().get(0), OBSERVATION)).isEmpty();
   }
 
   @Test

@@ -7,7 +7,12 @@ import static dev.auscult.report.Examples.results;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.auscult.analysis.Analysis;
+import dev.auscult.analysis.SignalQuality;
 import dev.auscult.analysis.SignalQuality.Problem;
+import dev.auscult.analysis.Sound;
+import dev.auscult.analysis.SoundFinding;
+import dev.auscult.analysis.Verdict;
 import java.util.List;
 import org.hl7.fhir.r4.model.Media;
 import org.hl7.fhir.r4.model.Observation;
@@ -19,6 +24,19 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class ResultsTest {
   private final Results results = results(media(), everything());
+
+  @ParameterizedTest
+  @EnumSource(Verdict.class)
+  void theConclusionWarnsOfATelephoneCodecOnlyWhereItFindsCrackles(Verdict verdict) {
+    SoundFinding crackles = new SoundFinding(Sound.CRACKLES, verdict, 0.5, List.of(), 0);
+    Analysis analysis =
+        Examples.analysis(Examples.result("auscultnet", new SignalQuality(null, true), crackles));
+    Results written = results(media(), analysis);
+
+    assertThat(written.analysis()).isEqualTo(analysis);
+    assertThat(written.report().getConclusion().contains("telephone codec"))
+        .isEqualTo(verdict == Verdict.DETECTED);
+  }
 
   @Test
   void everyObservationCarriesTheContextOfItsMedia() {

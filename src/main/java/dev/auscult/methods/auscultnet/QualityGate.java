@@ -46,7 +46,7 @@ final class QualityGate {
         STFT.power(Arrays.copyOf(recording.samples(), Math.max(FFT, recording.samples().length)));
     Tones tones = tones(power);
     if (scores.mean(Head.USABLE) >= usableThreshold && tones.share < NOTHING_BUT_TONES) {
-      return SignalQuality.ADEQUATE;
+      return new SignalQuality(null, recording.telephoneCodec());
     } else if (tones.share > 0.5) {
       return new SignalQuality(tones.mains ? Problem.MAINS_HUM : Problem.TONES);
     } else if (coarse) {
