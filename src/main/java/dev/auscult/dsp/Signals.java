@@ -17,6 +17,15 @@ public final class Signals {
     return repeated;
   }
 
+  /** y[n] = gain x[n]. */
+  public static float[] scale(float[] signal, double gain) {
+    float[] scaled = new float[signal.length];
+    for (int n = 0; n < scaled.length; n++) {
+      scaled[n] = (float) (gain * signal[n]);
+    }
+    return scaled;
+  }
+
   /** Scales a signal so that its largest sample has size 1. Silence stays silence. */
   public static float[] normalisePeak(float[] signal) {
     float peak = 0;

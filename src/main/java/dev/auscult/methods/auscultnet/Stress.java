@@ -8,6 +8,7 @@ import dev.auscult.analysis.Verdict;
 import dev.auscult.audio.AudioDecoder;
 import dev.auscult.audio.Recording;
 import dev.auscult.audio.Wav;
+import dev.auscult.dsp.Signals;
 import dev.auscult.network.Network;
 import dev.auscult.training.Scoreboard;
 import dev.auscult.training.augmentation.Damage;
@@ -50,7 +51,7 @@ record Stress(FrontEnd frontEnd, Rules rules, Scoreboard board) {
     List<Double> changes = new ArrayList<>();
     for (Heard one : heard) {
       for (double decibels : List.of(-GAIN_DECIBELS, GAIN_DECIBELS)) {
-        float[] samples = scaled(one.recording().samples(), Damage.gain(decibels));
+        float[] samples = Signals.scale(one.recording().samples(), Damage.gain(decibels));
         if (one.usable() && peak(samples) < 1) {
           changes.add(change(one.scores(), Windows.of(frontEnd, saved(samples)).score(network)));
         }
@@ -117,7 +118,7 @@ record Stress(FrontEnd frontEnd, Rules rules, Scoreboard board) {
       for (int i = 0; i < SIGNALS_OF_A_KIND; i++) {
         float[] samples = source.of(kind);
         Damage.add(samples, source.white(), Damage.level(samples), random.nextDouble(-70, -10));
-        Recording recording = saved(scaled(samples, 0.5 / peak(samples)));
+        Recording recording = saved(Signals.scale(samples, 0.5 / peak(samples)));
         FrameScores scores = Windows.of(frontEnd, recording).score(network);
         rejected += passes(recording, scores) ? 0 : 1;
       }
@@ -143,14 +144,6 @@ record Stress(FrontEnd frontEnd, Rules rules, Scoreboard board) {
 
   private static Recording saved(float[] samples) {
     return AudioDecoder.decodeExcerpt(Wav.encode(samples, SAMPLE_RATE));
-  }
-
-  private static float[] scaled(float[] samples, double gain) {
-    float[] scaled = new float[samples.length];
-    for (int i = 0; i < scaled.length; i++) {
-      scaled[i] = (float) (gain * samples[i]);
-    }
-    return scaled;
   }
 
   private static double peak(float[] samples) {

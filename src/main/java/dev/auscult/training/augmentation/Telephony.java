@@ -3,6 +3,7 @@ package dev.auscult.training.augmentation;
 import static dev.auscult.audio.Recording.SAMPLE_RATE;
 
 import dev.auscult.dsp.Resampler;
+import dev.auscult.dsp.Signals;
 import java.util.Random;
 
 /**
@@ -26,9 +27,9 @@ public final class Telephony {
   public static float[] copy(float[] samples, Random random) {
     double gain = Damage.gain(random.nextDouble(-62, -32)) / (Damage.level(samples) + 1e-12);
     int rate = random.nextInt(3) == 0 ? SAMPLE_RATE : LINE_RATE;
-    float[] line = Resampler.resample(scaled(samples, gain), SAMPLE_RATE, rate);
+    float[] line = Resampler.resample(Signals.scale(samples, gain), SAMPLE_RATE, rate);
     float[] coded = random.nextInt(3) == 0 ? muLaw(line) : adpcm(line);
-    return scaled(Resampler.resample(coded, rate, SAMPLE_RATE), 1 / gain);
+    return Signals.scale(Resampler.resample(coded, rate, SAMPLE_RATE), 1 / gain);
   }
 
   /** Rounds each change from one sample to the next to four bits, with a step that adapts. */
@@ -55,13 +56,5 @@ public final class Telephony {
       coded[i] = (float) Math.copySign(Math.expm1(level) / MU, samples[i]);
     }
     return coded;
-  }
-
-  private static float[] scaled(float[] samples, double gain) {
-    float[] scaled = new float[samples.length];
-    for (int i = 0; i < scaled.length; i++) {
-      scaled[i] = (float) (gain * samples[i]);
-    }
-    return scaled;
   }
 }
