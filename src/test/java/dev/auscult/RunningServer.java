@@ -214,6 +214,7 @@ public final class RunningServer implements AutoCloseable {
     String options = settings.getOrDefault("JAVA_OPTS", "-XX:TieredStopAtLevel=1");
     command.add("-XX:+UseSerialGC"); // As the launcher does.
     command.addAll(List.of(options.split(" ")));
+    command.addAll(ClassArchive.options());
     command.add("-Dauscult.home=" + HOME);
     command.addAll(List.of("-jar", HOME.resolve("target/quarkus-app/quarkus-run.jar").toString()));
     command.addAll(List.of(arguments));
