@@ -48,15 +48,15 @@ final class ScratchServer implements AutoCloseable {
 
   private ScratchServer() throws IOException, SQLException {
     directory = Files.createTempDirectory("auscult-bench");
-    int port = freePort();
-    client = new Client(port);
     ProcessBuilder serve = new ProcessBuilder(command()).redirectErrorStream(true);
     Map<String, String> settings = serve.environment();
     settings.keySet().removeIf(name -> name.startsWith("AUSCULT_") && !INHERITED.contains(name));
     settings.put("AUSCULT_DATA_DIR", directory.toString());
-    settings.put("AUSCULT_PORT", Integer.toString(port));
     postgres = Postgres.open(new Environment(settings));
     connection = postgres.connect();
+    int port = freePort(); // Only now, or the database could be given the same one.
+    client = new Client(port);
+    settings.put("AUSCULT_PORT", Integer.toString(port));
     process = serve.redirectOutput(directory.resolve("log").toFile()).start();
   }
 
