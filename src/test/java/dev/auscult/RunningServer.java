@@ -11,8 +11,6 @@ import io.restassured.specification.RequestSpecification;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.HttpURLConnection;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -41,7 +39,7 @@ public final class RunningServer implements AutoCloseable {
 
   private RunningServer(Map<String, String> settings) throws IOException {
     environment.putAll(settings);
-    environment.putIfAbsent("AUSCULT_PORT", Integer.toString(freePort()));
+    environment.putIfAbsent("AUSCULT_PORT", Integer.toString(Ports.next()));
     ownsData = !settings.containsKey("AUSCULT_DATA_DIR");
     if (ownsData) {
       environment.put("AUSCULT_DATA_DIR", Files.createTempDirectory("auscult-it").toString());
@@ -101,14 +99,6 @@ public final class RunningServer implements AutoCloseable {
   /** Runs a command with this server's settings, and so on its database. */
   public Finished run(String... arguments) {
     return run(environment, arguments);
-  }
-
-  public static int freePort() {
-    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      return socket.getLocalPort();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
   }
 
   public int port() {

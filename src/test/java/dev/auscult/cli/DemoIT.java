@@ -3,7 +3,7 @@ package dev.auscult.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.auscult.Ehr;
-import dev.auscult.RunningServer;
+import dev.auscult.Ports;
 import io.restassured.RestAssured;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,7 +30,7 @@ class DemoIT {
             .redirectError(folder.resolve("log").toFile());
     command.environment().keySet().removeIf(name -> name.startsWith("AUSCULT_"));
     command.environment().put("AUSCULT_DATA_DIR", folder.resolve("data").toString());
-    command.environment().put("AUSCULT_PORT", Integer.toString(RunningServer.freePort()));
+    command.environment().put("AUSCULT_PORT", Integer.toString(Ports.next()));
 
     Process demo = command.start();
     try {

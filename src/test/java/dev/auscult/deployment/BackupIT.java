@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.auscult.Ehr;
+import dev.auscult.Ports;
 import dev.auscult.RunningServer;
 import dev.auscult.store.References;
 import java.io.File;
@@ -32,8 +33,8 @@ class BackupIT {
   private static final File INSTALLED = new File("/usr/lib/postgresql");
 
   @TempDir Path folder;
-  private final int port = RunningServer.freePort();
-  private final String servedPort = Integer.toString(RunningServer.freePort());
+  private final int port = Ports.next();
+  private final String servedPort = Integer.toString(Ports.next());
   private Path programs;
 
   @BeforeEach

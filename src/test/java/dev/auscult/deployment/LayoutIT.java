@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.auscult.Ehr;
+import dev.auscult.Ports;
 import dev.auscult.RunningServer;
 import io.restassured.RestAssured;
 import java.nio.file.Files;
@@ -104,7 +105,7 @@ class LayoutIT {
   @Order(4)
   void aWorkerThatMustHaveAGpuStopsWithoutOne() throws Exception {
     Map<String, String> settings = layout.settings("worker");
-    settings.put("AUSCULT_PORT", Integer.toString(RunningServer.freePort()));
+    settings.put("AUSCULT_PORT", Integer.toString(Ports.next()));
     settings.put("AUSCULT_DEVICE", "gpu");
     settings.put("CUDA_VISIBLE_DEVICES", "-1");
 

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
-import dev.auscult.RunningServer;
+import dev.auscult.Ports;
 import dev.auscult.store.Fhir;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -23,7 +23,7 @@ import org.hl7.fhir.r4.model.Resource;
  * reference to anything but its own patients and what it holds.
  */
 final class SecondFhirServer {
-  private final int port = RunningServer.freePort();
+  private final int port = Ports.next();
   private final String token;
   private final Map<String, Resource> held = new ConcurrentHashMap<>();
   private final List<Bundle> transactions = new CopyOnWriteArrayList<>();
