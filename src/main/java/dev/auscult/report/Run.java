@@ -60,6 +60,16 @@ public record Run(
             Double.parseDouble(value(settings, "durationSeconds"))));
   }
 
+  /**
+   * Names the organisation for which a model ran, which US Core demands of a Device agent. Any
+   * other Provenance, such as a review's, is left as it is.
+   */
+  public static void onBehalfOf(Provenance provenance, Reference organization) {
+    if (read(provenance).isPresent()) {
+      provenance.getAgentFirstRep().setOnBehalfOf(organization.copy());
+    }
+  }
+
   /** A Provenance in the shape of HL7 AI Transparency, still without its id, time and targets. */
   Provenance provenance() {
     Provenance provenance = new Provenance();
