@@ -142,7 +142,7 @@ class CorpusTest {
     assertThat(
             corpus.test().stream()
                 .collect(Collectors.groupingBy(Example::dataset, Collectors.counting())))
-        .isEqualTo(Map.of(Dataset.SPRSOUND, 355L, Dataset.ICBHI, 153L, Dataset.KAUH, 78L));
+        .isEqualTo(Map.of(Dataset.SPRSOUND, 355L, Dataset.ICBHI, 159L, Dataset.KAUH, 78L));
   }
 
   private Corpus read() {
