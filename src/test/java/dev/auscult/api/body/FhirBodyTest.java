@@ -1,4 +1,4 @@
-package dev.auscult.api;
+package dev.auscult.api.body;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -64,10 +64,47 @@ class FhirBodyTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"Ukl*", "UklGR", "Ug==Ukl", "Uk\\\"l", "data:audio/wav;base64,UklG"})
+  @ValueSource(strings = {"Ukl*", "UklGR", "Ug==Ukl", "Uk\\\"l", "data:audio/wav,RIFF"})
   void brokenBase64IsNamedAsSuch(String data) {
     assertThatThrownBy(() -> audioOf(JSON.formatted(data).getBytes(UTF_8)))
         .hasMessageContaining("base64");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "data:audio/wav;base64,",
+        "DATA:audio\\/x-wav;BASE64,",
+        "data:;base64,",
+        "data:video/webm; codecs=vp8,opus;base64,"
+      })
+  void thePrefixOfADataUrlIsSkipped(String prefix) {
+    for (String template : List.of(JSON, XML)) {
+      assertThat(audioOf(template.formatted(prefix + "UklGRg==").getBytes(UTF_8)))
+          .asString(UTF_8)
+          .isEqualTo("RIFF");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        """
+        {"resourceType":"Media","content":{
+          "_data":{"extension":[{"url":"urn:absent","valueCode":"masked"}]},
+          "_size":{"extension":[{"url":"urn:absent","valueCode":"unknown"}]}}}
+        """,
+        """
+        <Media xmlns="http://hl7.org/fhir"><content>
+          <data><extension url="urn:absent"><valueCode value="masked"/></extension></data>
+          <size><extension url="urn:absent"><valueCode value="unknown"/></extension></size>
+        </content></Media>
+        """
+      })
+  void aPrimitiveWithOnlyAnExtensionIsLeftAsItIs(String media) {
+    assertThat(FhirBody.resource(media.getBytes(UTF_8), UTF_8).text())
+        .asString(UTF_8)
+        .isEqualTo(media);
   }
 
   @Test

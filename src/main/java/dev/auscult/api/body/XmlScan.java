@@ -1,4 +1,4 @@
-package dev.auscult.api;
+package dev.auscult.api.body;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -46,8 +46,8 @@ final class XmlScan {
     Deque<String> path = new ArrayDeque<>();
     int tags = 0;
     for (int at = find(body, start, "<"); at < body.length; at = find(body, at + 1, "<")) {
-      if (++tags > Limits.STRUCTURE_BYTES / 4) {
-        throw Refusals.tooLarge("The body, apart from its audio,", Limits.STRUCTURE_BYTES);
+      if (++tags > BodyLimits.STRUCTURE_BYTES / 4) {
+        throw BodyLimits.tooLarge();
       }
       String head = head(body, at, body.length);
       Matcher name = TAG_NAME.matcher(head);
@@ -58,8 +58,8 @@ final class XmlScan {
       } else if (!head.startsWith("<?") && !head.startsWith("<!") && name.lookingAt()) {
         int end = endOfTag(body, at);
         path.addLast(name.group(1));
-        if (path.size() > Limits.NESTING) {
-          throw Refusals.tooDeep();
+        if (path.size() > BodyLimits.NESTING) {
+          throw BodyLimits.tooDeep();
         }
         Matcher value = VALUE.matcher(head(body, at, end));
         if (name.group(1).equals("data")

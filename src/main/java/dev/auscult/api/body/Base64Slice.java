@@ -1,9 +1,11 @@
-package dev.auscult.api;
+package dev.auscult.api.body;
 
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * Base64 text as it lies in a request body, with the escapes of JSON or XML still in it. It is
@@ -17,16 +19,21 @@ record Base64Slice(byte[] body, int from, int to) {
   private static final byte PADDING = -3;
   private static final byte[] VALUES = values();
 
+  /** What a browser's {@code FileReader.readAsDataURL} puts before the base64 text. */
+  private static final Pattern DATA_URL = Pattern.compile("(?is)\\s*data:(.*?;\\s*base64,)?");
+
+  private static final int DATA_URL_PREFIX_BYTES = 256;
+
   /**
-   * Allows white space anywhere, missing padding and the URL-safe alphabet. Overwrites its part of
-   * the body, so it can be called once.
+   * Allows white space anywhere, missing padding, the URL-safe alphabet and the prefix of a data
+   * URL. Overwrites its part of the body, so it can be called once.
    */
   byte[] decode() {
     int written = from;
     int bits = 0;
     int digits = 0;
     boolean padded = false;
-    int at = from;
+    int at = from + prefixLength();
     while (at < to) {
       int value = VALUES[body[at] & 0xff];
       int length = 1;
@@ -51,6 +58,18 @@ record Base64Slice(byte[] body, int from, int to) {
       throw broken("it is cut short");
     }
     return Arrays.copyOfRange(body, from, written);
+  }
+
+  private int prefixLength() {
+    int length = Math.min(DATA_URL_PREFIX_BYTES, to - from);
+    Matcher url = DATA_URL.matcher(new String(body, from, length, StandardCharsets.ISO_8859_1));
+    if (!url.lookingAt()) {
+      return 0;
+    }
+    if (url.group(1) == null) {
+      throw broken("it starts with \"data:\", but that prefix does not end in \";base64,\"");
+    }
+    return url.end();
   }
 
   private int escapeLength(int at) {

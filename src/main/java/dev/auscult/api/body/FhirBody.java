@@ -1,4 +1,4 @@
-package dev.auscult.api;
+package dev.auscult.api.body;
 
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
  * A request body made ready for HAPI: UTF-8, within the limits, and with its audio lifted out. A
  * short random ticket stands in each recording's place, and {@link #audio} redeems it.
  */
-final class FhirBody {
-  static final FhirBody EMPTY = new FhirBody(new byte[0], null, Map.of());
+public final class FhirBody {
+  public static final FhirBody EMPTY = new FhirBody(new byte[0], null, Map.of());
 
   private final byte[] text;
   private final @Nullable EncodingEnum encoding;
@@ -41,19 +41,19 @@ final class FhirBody {
   }
 
   /** The body of {@code POST _search}. */
-  static FhirBody form(byte[] bytes) {
+  public static FhirBody form(byte[] bytes) {
     return new FhirBody(bytes, null, Map.of());
   }
 
   /** A recording sent as it is, as the Binary resource that it stands for. */
-  static FhirBody raw(byte[] audio) {
+  public static FhirBody raw(byte[] audio) {
     String ticket = ticket();
     String binary = "{\"resourceType\":\"Binary\",\"data\":\"" + ticket + "\"}";
     return new FhirBody(binary.getBytes(UTF_8), EncodingEnum.JSON, Map.of(ticket, () -> audio));
   }
 
   /** A resource in JSON or XML, told apart by its first character. */
-  static FhirBody resource(byte[] bytes, Charset declared) {
+  public static FhirBody resource(byte[] bytes, Charset declared) {
     byte[] utf8 = toUtf8(bytes, declared);
     int start = startsWith(utf8, 0xef, 0xbb, 0xbf) ? 3 : 0;
     while (start < utf8.length && Character.isWhitespace(utf8[start])) {
@@ -65,8 +65,8 @@ final class FhirBody {
     boolean xml = utf8[start] == '<';
     List<Base64Slice> slices = xml ? XmlScan.audio(utf8, start) : JsonScan.audio(utf8, start);
     long audioBytes = slices.stream().mapToLong(slice -> slice.to() - slice.from()).sum();
-    if (utf8.length - audioBytes > Limits.STRUCTURE_BYTES) {
-      throw Refusals.tooLarge("The body, apart from its audio,", Limits.STRUCTURE_BYTES);
+    if (utf8.length - audioBytes > BodyLimits.STRUCTURE_BYTES) {
+      throw BodyLimits.tooLarge();
     }
     ByteArrayOutputStream rest = new ByteArrayOutputStream();
     Map<String, Supplier<byte[]>> lifted = new HashMap<>();
@@ -88,7 +88,7 @@ final class FhirBody {
   }
 
   /** The character set that the bytes themselves show, or else the declared one. */
-  static Charset charset(byte[] bytes, Charset declared) {
+  public static Charset charset(byte[] bytes, Charset declared) {
     if (startsWith(bytes, 0xef, 0xbb, 0xbf)) {
       return UTF_8;
     }
@@ -101,22 +101,22 @@ final class FhirBody {
     return declared.equals(UTF_8) ? XmlScan.declaredCharset(bytes) : declared;
   }
 
-  byte[] text() {
+  public byte[] text() {
     return text;
   }
 
   /** Null unless the body is a resource. */
-  @Nullable EncodingEnum encoding() {
+  public @Nullable EncodingEnum encoding() {
     return encoding;
   }
 
   /** How much heap the body takes once HAPI has parsed it, roughly. */
-  long parsedBytes() {
+  public long parsedBytes() {
     return 30L * text.length;
   }
 
   /** The bytes that the client sent in this element. Can be asked for once. */
-  byte[] audio(Base64BinaryType element) {
+  public byte[] audio(Base64BinaryType element) {
     Supplier<byte[]> audio = lifted.get(element.getValueAsString());
     return audio == null ? element.getValue() : audio.get();
   }
@@ -126,7 +126,7 @@ final class FhirBody {
     return charset.equals(UTF_8) ? bytes : new String(bytes, charset).getBytes(UTF_8);
   }
 
-  static Charset charsetNamed(String name) {
+  public static Charset charsetNamed(String name) {
     try {
       return Charset.forName(name);
     } catch (IllegalArgumentException e) {

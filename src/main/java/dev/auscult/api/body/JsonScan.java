@@ -1,4 +1,4 @@
-package dev.auscult.api;
+package dev.auscult.api.body;
 
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import com.fasterxml.jackson.core.JsonFactory;
@@ -39,11 +39,11 @@ final class JsonScan {
     try (JsonParser json = JSON.createParser(body, start, body.length - start)) {
       int tokens = 0;
       for (JsonToken token = json.nextToken(); token != null; token = json.nextToken()) {
-        if (json.getParsingContext().getNestingDepth() > Limits.NESTING) {
-          throw Refusals.tooDeep();
+        if (json.getParsingContext().getNestingDepth() > BodyLimits.NESTING) {
+          throw BodyLimits.tooDeep();
         }
-        if (++tokens > Limits.STRUCTURE_BYTES / 4) {
-          throw Refusals.tooLarge("The body, apart from its audio,", Limits.STRUCTURE_BYTES);
+        if (++tokens > BodyLimits.STRUCTURE_BYTES / 4) {
+          throw BodyLimits.tooLarge();
         }
         if (token.isNumeric() && HUGE_EXPONENT.matcher(json.getText()).matches()) {
           throw new InvalidRequestException("A number in the body is out of range");
