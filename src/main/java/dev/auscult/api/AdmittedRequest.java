@@ -1,6 +1,7 @@
 package dev.auscult.api;
 
 import ca.uhn.fhir.rest.api.EncodingEnum;
+import dev.auscult.api.body.FhirBody;
 import dev.auscult.security.Authenticator;
 import dev.auscult.security.Caller;
 import jakarta.servlet.ReadListener;

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import ca.uhn.fhir.rest.server.exceptions.UnclassifiedServerFailureException;
+import dev.auscult.api.body.FhirBody;
 import dev.auscult.store.SearchUrl;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.ByteArrayInputStream;

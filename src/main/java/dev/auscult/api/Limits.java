@@ -9,14 +9,10 @@ final class Limits {
 
   static final int AUDIO_BYTES = Math.min(AudioDecoder.MAX_BYTES, BODY_BYTES);
 
-  /** A body without its audio. Parsed, it takes many times this. */
-  static final int STRUCTURE_BYTES = 4 << 20;
-
   /** One stored resource, which a page of results may hold hundreds of. */
   static final int RESOURCE_BYTES = 256 << 10;
 
   static final int FORM_BYTES = 64 << 10;
-  static final int NESTING = 64;
   static final int BUNDLE_ENTRIES = 500;
   static final int INCLUDED_RESOURCES = 5000;
 

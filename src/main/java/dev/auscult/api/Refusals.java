@@ -4,7 +4,6 @@ import ca.uhn.fhir.rest.server.exceptions.BaseServerResponseException;
 import ca.uhn.fhir.rest.server.exceptions.InternalErrorException;
 import ca.uhn.fhir.rest.server.exceptions.PayloadTooLargeException;
 import ca.uhn.fhir.rest.server.exceptions.UnclassifiedServerFailureException;
-import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
 import com.google.common.base.Throwables;
 import dev.auscult.store.Outages;
 import java.util.List;
@@ -31,11 +30,6 @@ final class Refusals {
   static BaseServerResponseException tooLarge(String what, int limitBytes) {
     String limit = limitBytes < 1 << 20 ? (limitBytes >> 10) + " KiB" : (limitBytes >> 20) + " MiB";
     return new PayloadTooLargeException(what + " is larger than the limit of " + limit);
-  }
-
-  static BaseServerResponseException tooDeep() {
-    return new UnprocessableEntityException(
-        "The body is nested more deeply than the limit of " + Limits.NESTING + " levels");
   }
 
   /** The refusal for any failure. The server's own faults are logged, and not described. */

@@ -20,7 +20,7 @@ final class CompilerFocus {
       """
       [{match: ["dev/auscult/dsp/*.*", "dev/auscult/audio/*.*", "dev/auscult/methods/*.*",
                 "dev/auscult/network/*.*", "dev/auscult/report/Spectrogram.*",
-                "dev/auscult/api/Base64Slice.*", "dev/auscult/api/*Scan.*", "org/jtransforms/*.*",
+                "dev/auscult/api/body/*.*", "org/jtransforms/*.*",
                 "com/sun/imageio/*.*", "sun/awt/image/*.*", "sun/security/*.*", "com/sun/crypto/*.*",
                 "org/apache/commons/codec/*.*", "java/util/Base64*.*", "java/util/Arrays.*",
                 "java/lang/String*.*", "java/lang/Math.*"],
