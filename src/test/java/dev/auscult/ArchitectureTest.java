@@ -29,6 +29,7 @@ class ArchitectureTest {
           "jobs",
           "review",
           "api",
+          "delivery",
           "console",
           "bench",
           "cli");

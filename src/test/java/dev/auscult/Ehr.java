@@ -25,6 +25,7 @@ import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Media;
 import org.hl7.fhir.r4.model.OperationOutcome;
+import org.hl7.fhir.r4.model.Parameters;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
 import org.hl7.fhir.r4.model.Task;
@@ -40,6 +41,11 @@ public final class Ehr {
 
   public static Ehr of(RunningServer server) {
     return new Ehr(server::fhir);
+  }
+
+  /** A client of any FHIR server, which is to answer each search afresh. */
+  public static Ehr at(String base) {
+    return new Ehr(() -> RunningServer.fhir(base).header("Cache-Control", "no-cache"));
   }
 
   public Ehr withToken(String token) {
@@ -127,6 +133,21 @@ public final class Ehr {
   /** Posts a recording, and returns the Media as stored. */
   public Media submit(Media media) {
     return body(post(media), 201, Media.class);
+  }
+
+  /** Reviews a report with {@code confirm} or {@code reject}. */
+  public DiagnosticReport review(DiagnosticReport report, String decision) {
+    String parameters = Fhir.toJson(new Parameters().addParameter("decision", decision));
+    return body(
+        request().body(parameters).post(References.to(report) + "/$review"),
+        200,
+        DiagnosticReport.class);
+  }
+
+  /** Waits for the Task that says that a report has not been delivered. */
+  public Task awaitFailedDelivery(DiagnosticReport report) {
+    String failed = "code=deliver&status=failed&focus=" + References.to(report);
+    return patiently().until(() -> search(Task.class, failed), found -> !found.isEmpty()).get(0);
   }
 
   public <T extends Resource> T read(Class<T> type, String reference) {

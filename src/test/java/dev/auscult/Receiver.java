@@ -2,16 +2,20 @@ package dev.auscult;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
 
 /**
  * A server on loopback that notes what it is sent, and answers 200 with {} unless told otherwise.
@@ -20,6 +24,7 @@ public final class Receiver implements AutoCloseable {
   private final HttpServer server;
   private final List<Request> requests = new CopyOnWriteArrayList<>();
   private final Map<String, Reply> replies = new ConcurrentHashMap<>();
+  private final Map<String, CountDownLatch> hanging = new ConcurrentHashMap<>();
 
   /** A request, and the status that it was answered with. */
   public record Request(String method, String path, Headers headers, String body, int status) {}
@@ -29,6 +34,7 @@ public final class Receiver implements AutoCloseable {
   public Receiver() throws IOException {
     server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     server.createContext("/", this::receive);
+    server.setExecutor(Executors.newCachedThreadPool());
     server.start();
   }
 
@@ -39,6 +45,13 @@ public final class Receiver implements AutoCloseable {
   /** Sets the answer for paths that begin so. A redirect leads to {@code /elsewhere}. */
   public void answer(String path, int status, byte[] body) {
     replies.put(path, new Reply(status, body));
+  }
+
+  /** Leaves requests to paths that begin so unanswered, until the result is counted down. */
+  public CountDownLatch hang(String path) {
+    CountDownLatch release = new CountDownLatch(1);
+    hanging.put(path, release);
+    return release;
   }
 
   /** The requests so far to paths that begin so. */
@@ -68,6 +81,12 @@ public final class Receiver implements AutoCloseable {
               exchange.getRequestHeaders(),
               body,
               reply.status()));
+      hanging.forEach(
+          (start, release) -> {
+            if (path.startsWith(start)) {
+              Uninterruptibles.awaitUninterruptibly(release, Duration.ofMinutes(2));
+            }
+          });
       exchange.getResponseHeaders().add("Location", url("/elsewhere"));
       exchange.sendResponseHeaders(
           reply.status(), reply.body().length == 0 ? -1 : reply.body().length);

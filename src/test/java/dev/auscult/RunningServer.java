@@ -14,6 +14,9 @@ import java.net.HttpURLConnection;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -125,17 +128,42 @@ public final class RunningServer implements AutoCloseable {
 
   /** A request to the FHIR base whose body, if it has one, is FHIR JSON. */
   public RequestSpecification fhir() {
+    return fhir(base());
+  }
+
+  static RequestSpecification fhir(String base) {
     return RestAssured.given()
         .config(
             RestAssured.config()
                 .encoderConfig(EncoderConfig.encoderConfig().defaultContentCharset(UTF_8)))
-        .baseUri(base())
+        .baseUri(base)
         .contentType("application/fhir+json");
   }
 
   /** A hold on its database, as a superuser. */
   public Postgres database() {
     return Postgres.open(new Environment(environment));
+  }
+
+  /** The number that a query of its database gives. */
+  public int count(String sql) {
+    try (Postgres postgres = database();
+        Connection connection = postgres.connect();
+        ResultSet row = connection.createStatement().executeQuery(sql)) {
+      row.next();
+      return row.getInt(1);
+    } catch (SQLException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  /** Waits until no analysis and no delivery is queued. */
+  public void awaitIdle() {
+    Ehr.patiently()
+        .until(
+            () ->
+                count("select (select count(*) from analysis_job) + count(*) from delivery_job")
+                    == 0);
   }
 
   /** Everything that it has printed, across restarts. */

@@ -1,6 +1,8 @@
 package dev.auscult.api;
 
 import ca.uhn.fhir.rest.api.EncodingEnum;
+import ca.uhn.fhir.util.DateUtils;
+import ca.uhn.fhir.util.UrlUtil;
 import dev.auscult.api.body.FhirBody;
 import dev.auscult.security.Authenticator;
 import dev.auscult.security.Caller;
@@ -13,6 +15,7 @@ import java.util.Collections;
 import java.util.Enumeration;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +29,7 @@ final class AdmittedRequest extends HttpServletRequestWrapper {
   private final RequestMemory.Share memory;
   private Caller caller;
   private FhirBody body = FhirBody.EMPTY;
+  private byte @Nullable [] patch;
   private @Nullable RuntimeException refusal;
   private boolean parsing;
 
@@ -43,6 +47,8 @@ final class AdmittedRequest extends HttpServletRequestWrapper {
 
       if (hasBody) {
         body = BodyReader.read(request, memory);
+      } else if (request.getMethod().equals("PATCH")) {
+        patch = BodyReader.patch(request, memory);
       }
     } catch (RuntimeException e) {
       refusal = e;
@@ -55,6 +61,11 @@ final class AdmittedRequest extends HttpServletRequestWrapper {
 
   FhirBody body() {
     return body;
+  }
+
+  /** The JSON Patch, in UTF-8. */
+  byte[] patch() {
+    return Objects.requireNonNull(patch);
   }
 
   RequestMemory.Share memory() {
@@ -76,19 +87,29 @@ final class AdmittedRequest extends HttpServletRequestWrapper {
     }
   }
 
+  /** HAPI knows HEAD only for a read. The container leaves the body out. */
+  @Override
+  public String getMethod() {
+    return super.getMethod().equals("HEAD") ? "GET" : super.getMethod();
+  }
+
   @Override
   public @Nullable String getQueryString() {
     return refusal == null ? super.getQueryString() : null;
   }
 
-  /** The container would read the body for these, and has nothing left to read. */
+  /** Those of the URL. The container would also read the body, and has nothing left to read. */
   @Override
   public Map<String, String[]> getParameterMap() {
-    return Map.of();
+    String query = getQueryString();
+    return query == null ? Map.of() : UrlUtil.parseQueryString(query);
   }
 
   @Override
   public @Nullable String getContentType() {
+    if (patch != null) {
+      return JsonPatches.MEDIA_TYPE;
+    }
     EncodingEnum encoding = body.encoding();
     if (encoding != null) {
       return encoding.getResourceContentTypeNonLegacy() + ";charset=utf-8";
@@ -109,6 +130,13 @@ final class AdmittedRequest extends HttpServletRequestWrapper {
 
   @Override
   public Enumeration<String> getHeaders(String name) {
+    if (name.equalsIgnoreCase("If-Modified-Since")) {
+      // RFC 9110 has a date that is not in HTTP's form ignored.
+      return Collections.enumeration(
+          Collections.list(super.getHeaders(name)).stream()
+              .filter(date -> DateUtils.parseDate(date) != null)
+              .toList());
+    }
     if (BODY_HEADERS.stream().noneMatch(name::equalsIgnoreCase)) {
       return super.getHeaders(name);
     }

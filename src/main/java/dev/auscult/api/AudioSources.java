@@ -1,7 +1,9 @@
 package dev.auscult.api;
 
+import ca.uhn.fhir.rest.server.exceptions.BaseServerResponseException;
 import ca.uhn.fhir.rest.server.exceptions.ForbiddenOperationException;
 import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
+import dev.auscult.security.AddressList;
 import dev.auscult.security.EhrTokens;
 import dev.auscult.security.Outbound;
 import dev.auscult.security.OutboundSettings;
@@ -10,6 +12,7 @@ import dev.auscult.store.References;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.net.URI;
+import java.util.Objects;
 import java.util.Optional;
 import org.hl7.fhir.r4.model.Attachment;
 import org.hl7.fhir.r4.model.Binary;
@@ -65,6 +68,9 @@ final class AudioSources {
         settings
             .audioSources()
             .admit(content.getUrl())
+            .or(
+                () ->
+                    submission.pushed() ? ehrBinaries().admit(content.getUrl()) : Optional.empty())
             .orElseThrow(
                 () ->
                     new UnprocessableEntityException(
@@ -75,27 +81,41 @@ final class AudioSources {
       throw new ForbiddenOperationException(
           "A token that is limited to one patient must send the audio itself");
     }
-    int limit =
-        Math.min(content.getSize() > 0 ? content.getSize() : Integer.MAX_VALUE, Limits.AUDIO_BYTES);
-    submission.memory().add(3L * limit);
+    if (settings.authorised().admit(url.toString()).isPresent()) {
+      AudioAccess.checkFetch(submission.caller());
+    }
+    int stated = Objects.requireNonNullElse(content.getSizeElement().getValue(), 0);
+    int limit = Math.min(stated > 0 ? stated : Integer.MAX_VALUE, Limits.AUDIO_BYTES);
+    submission.memory().add(3L * FetchedAudio.wrappedBytes(limit));
     Outbound.Answer answer;
     try {
       answer =
-          outbound.fetch(tokens.request(url).header("Accept", "audio/*, */*;q=0.1").build(), limit);
+          outbound.fetch(
+              tokens.request(url).header("Accept", "audio/*, */*;q=0.1").build(),
+              FetchedAudio.wrappedBytes(limit));
     } catch (Outbound.TooLargeException e) {
-      throw limit == Limits.AUDIO_BYTES
-          ? Refusals.tooLarge("The recording", limit)
-          : new UnprocessableEntityException("The file at content.url is larger than content.size");
+      throw tooLarge(limit);
     } catch (IOException e) {
       throw Refusals.retryLater(502, "content.url could not be fetched. " + e.getMessage());
     }
     tokens.answered(answer.status());
     if (answer.isSuccess()) {
-      return answer.body();
+      return FetchedAudio.unwrap(answer.body(), limit).orElseThrow(() -> tooLarge(limit));
     }
     String message = "content.url could not be fetched: it answered " + answer.status();
     throw answer.status() >= 500 || answer.status() == 429
         ? Refusals.retryLater(502, message)
         : new UnprocessableEntityException(message);
+  }
+
+  private AddressList ehrBinaries() {
+    return new AddressList(
+        settings.ehrBase().map(base -> URI.create(base + "/Binary")).stream().toList());
+  }
+
+  private static BaseServerResponseException tooLarge(int limit) {
+    return limit == Limits.AUDIO_BYTES
+        ? Refusals.tooLarge("The recording", limit)
+        : new UnprocessableEntityException("The file at content.url is larger than content.size");
   }
 }

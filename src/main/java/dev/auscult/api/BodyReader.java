@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import ca.uhn.fhir.rest.server.exceptions.UnclassifiedServerFailureException;
+import dev.auscult.api.body.BodyLimits;
 import dev.auscult.api.body.FhirBody;
 import dev.auscult.store.SearchUrl;
 import jakarta.servlet.http.HttpServletRequest;
@@ -42,14 +43,31 @@ final class BodyReader {
     if (path.equals("/Binary") && !RESOURCE_TYPE.matcher(type).matches()) {
       return FhirBody.raw(bytes);
     }
-    Matcher named = CHARSET.matcher(type);
-    Charset declared = named.find() ? FhirBody.charsetNamed(named.group(1)) : UTF_8;
+    Charset declared = declaredCharset(type);
     if (!FhirBody.charset(bytes, declared).equals(UTF_8)) {
       memory.add(3L * bytes.length);
     }
     FhirBody body = FhirBody.resource(bytes, declared);
     memory.add(body.parsedBytes());
     return body;
+  }
+
+  /** A JSON Patch, in UTF-8. */
+  static byte[] patch(HttpServletRequest request, RequestMemory.Share memory) {
+    String type = Objects.requireNonNullElse(request.getContentType(), "").toLowerCase(Locale.ROOT);
+    if (!type.startsWith(JsonPatches.MEDIA_TYPE) && !type.startsWith("application/json")) {
+      throw JsonPatches.unsupported();
+    }
+    byte[] bytes = bytes(request, BodyLimits.STRUCTURE_BYTES, memory);
+    memory.add(30L * bytes.length);
+    return new String(bytes, FhirBody.charset(bytes, declaredCharset(type)))
+        .replaceFirst("^\ufeff", "")
+        .getBytes(UTF_8);
+  }
+
+  private static Charset declaredCharset(String contentType) {
+    Matcher named = CHARSET.matcher(contentType);
+    return named.find() ? FhirBody.charsetNamed(named.group(1)) : UTF_8;
   }
 
   /** Reserves twice the size: for the body, and for the audio that is decoded from it. */

@@ -16,6 +16,7 @@ import jakarta.inject.Singleton;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.Bundle.BundleEntryComponent;
@@ -82,9 +83,9 @@ public final class BundleProvider implements FhirOperations {
       } catch (RuntimeException e) {
         BaseServerResponseException refusal = Refusals.of(e);
         BundleEntryRequestComponent request = entry.getRequest();
-        String method = request.hasMethod() ? request.getMethod().toCode() : "POST";
+        String method = request.getMethod() != null ? request.getMethod().toCode() : "POST";
         refusals.record(
-            submission.caller(), method, request.hasUrl() ? request.getUrl() : "", refusal);
+            submission.caller(), method, Objects.requireNonNullElse(request.getUrl(), ""), refusal);
         BundleEntryComponent failed = new BundleEntryComponent();
         failed
             .getResponse()
@@ -100,10 +101,10 @@ public final class BundleProvider implements FhirOperations {
       Set<String> fullUrls = new HashSet<>();
       for (int i = 0; i < entries.size(); i++) {
         BundleEntryComponent entry = entries.get(i);
-        if (!entry.getRequest().hasMethod() || !entry.getRequest().hasUrl()) {
+        if (entry.getRequest().getMethod() == null || entry.getRequest().getUrl() == null) {
           throw new InvalidRequestException("Every entry needs request.method and request.url");
         }
-        if (entry.hasFullUrl() && !fullUrls.add(entry.getFullUrl())) {
+        if (entry.getFullUrl() != null && !fullUrls.add(entry.getFullUrl())) {
           throw new InvalidRequestException("Two entries have the same fullUrl");
         }
         if (entry.getRequest().getMethod() == HTTPVerb.GET) {
@@ -142,7 +143,8 @@ public final class BundleProvider implements FhirOperations {
         return Write.create(path[0], entry.getResource(), request.getIfNoneExist());
       }
       if (request.getMethod() == HTTPVerb.PUT && path.length <= 2) {
-        return Write.update(url, entry.getResource(), request.getIfMatch());
+        return Write.update(url, entry.getResource(), request.getIfMatch())
+            .unlessMatching(request.getIfNoneMatch());
       }
       if (request.getMethod() == HTTPVerb.DELETE && path.length == 2) {
         return Write.delete(path[0], path[1], request.getIfMatch());
@@ -179,8 +181,8 @@ public final class BundleProvider implements FhirOperations {
         throw unsupported();
       }
       if (path.length == 1) {
-        SearchResult result = counted(interactions.searches().search(caller, url, base));
-        return entry.setResource(ResultBundles.searchSet(result, url, base));
+        return entry.setResource(
+            interactions.searches().searchSet(caller, url, base, this::counted));
       }
       if (path.length == 3 && history) {
         SearchResult result = counted(interactions.reads().history(caller, path[0], path[1], url));
@@ -210,7 +212,7 @@ public final class BundleProvider implements FhirOperations {
 
     private static InvalidRequestException unsupported() {
       return new InvalidRequestException(
-          "An entry may create, update, delete, read, search or list history. Operations and a"
+          "An entry may create, update, delete, read, search or list history. Operations, patches and a"
               + " Binary's content need requests of their own.");
     }
   }

@@ -58,7 +58,8 @@ public final class Capabilities {
         .addFormat("application/fhir+json")
         .addFormat("application/fhir+xml")
         .addFormat("json")
-        .addFormat("xml");
+        .addFormat("xml")
+        .addPatchFormat(JsonPatches.MEDIA_TYPE);
     statement.getSoftware().setName("Auscult").setVersion(version);
     statement
         .getImplementation()
@@ -100,6 +101,7 @@ public final class Capabilities {
     }
     if (served.allows(Permission.UPDATE)) {
       resource.addInteraction().setCode(TypeRestfulInteraction.UPDATE);
+      resource.addInteraction().setCode(TypeRestfulInteraction.PATCH);
       resource
           .setVersioning(ResourceVersionPolicy.VERSIONEDUPDATE)
           .setUpdateCreate(true)

@@ -69,6 +69,9 @@ public final class FailureResponses {
     String query = ((HttpServletRequest) request.getRequest()).getQueryString();
     String url =
         request.getRequestURI().replaceFirst("^/fhir/?", "") + (query == null ? "" : "?" + query);
+    if (String.valueOf(refusal.getMessage()).startsWith(UnknownInteractions.HAPI_CODE)) {
+      refusal = UnknownInteractions.explain(request);
+    }
     log.record(request.caller(), request.getMethod(), url, refusal);
     if (response.isCommitted()) {
       throw new IOException("The answer broke off");

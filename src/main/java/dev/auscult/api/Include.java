@@ -30,7 +30,14 @@ record Include(
   static List<Include> parse(String name, String value, String searchedType) {
     boolean reverse = name.startsWith("_rev");
     boolean iterates = name.endsWith(":iterate");
-    String[] parts = (value.equals("*") ? searchedType + ":*" : value).split(":", -1);
+    if (value.equals("*")) {
+      Stream<String> sources =
+          reverse ? Stream.of(ServedType.values()).map(ServedType::type) : Stream.of(searchedType);
+      return sources
+          .flatMap(type -> references(type).map(p -> new Include(reverse, iterates, type, p, "")))
+          .toList();
+    }
+    String[] parts = value.split(":", -1);
     List<Include> includes =
         references(parts[0])
             .filter(p -> parts.length > 1 && (parts[1].equals("*") || parts[1].equals(p.name())))
@@ -47,7 +54,11 @@ record Include(
   /** The parameters of a type that can be followed. Audio is never included. */
   static Stream<SearchParameter> references(String type) {
     return SearchParameters.of(type).stream()
-        .filter(p -> p.kind() == SearchParameter.Kind.REFERENCE && !p.name().equals("binary"));
+        .filter(
+            p ->
+                p.kind() == SearchParameter.Kind.REFERENCE
+                    && !p.name().equals("binary")
+                    && !type.equals("Binary"));
   }
 
   static List<StoredResource> follow(

@@ -3,8 +3,11 @@ package dev.auscult.api;
 import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
 import dev.auscult.jobs.Analyses;
 import dev.auscult.jobs.JobQueue.Urgency;
+import dev.auscult.report.SecurityLabels;
+import dev.auscult.security.Permission;
 import dev.auscult.store.AudioTable;
 import dev.auscult.store.References;
+import dev.auscult.store.Search;
 import dev.auscult.store.StoredResource;
 import dev.auscult.store.Transaction;
 import jakarta.inject.Singleton;
@@ -34,6 +37,8 @@ final class Intake {
           MediaStatus.NOTDONE,
           MediaStatus.ENTEREDINERROR);
 
+  private static final String NOT_DONE = "The Media's status is not-done, so it is not analysed.";
+
   private final Analyses analyses;
 
   Intake(Analyses analyses) {
@@ -42,18 +47,28 @@ final class Intake {
 
   StoredResource binary(Change change, Binary binary) {
     ReceivedAudio audio = change.audio().orElseThrow();
+    Optional<StoredResource> context =
+        change
+            .transaction()
+            .resolve(binary.getSecurityContext().getReference())
+            .filter(stored -> stored.type().equals("Media"));
+    if (context.isPresent() && context.get().audioSha256() == null) {
+      // It will become that Media's audio.
+      change.caller().require(Permission.UPDATE, "Media", context.get().patient());
+    }
     change.transaction().audio().put(audio.sha256(), audio.bytes());
     binary.setContentType(audio.mediaType());
     String patient =
         change
             .compartment("Binary")
             .or(() -> References.patient(binary.getSecurityContext()))
+            .or(() -> context.map(StoredResource::patient))
             .orElse(null);
     return change.store(binary, audio.sha256(), patient);
   }
 
   StoredResource media(Change change, Media media) {
-    if (!media.hasStatus()) {
+    if (media.getStatus() == null) {
       throw new UnprocessableEntityException("Media.status is required; usually it is completed");
     }
     String patient = change.checkedPatient(media);
@@ -62,39 +77,64 @@ final class Intake {
     StoredResource stored = change.store(media, audio, patient);
     Transaction transaction = change.transaction();
 
-    boolean wanted = audio != null && media.getStatus() != MediaStatus.ENTEREDINERROR;
-    boolean analysed =
-        change.previous().map(StoredResource::audioSha256).isPresent()
-            && previous.orElseThrow().getStatus() != MediaStatus.ENTEREDINERROR;
-    if (analysed) {
-      Optional<String> fault = whyResultsAreWrong(change, previous.orElseThrow(), media, stored);
+    String formerAudio = change.previous().map(StoredResource::audioSha256).orElse(null);
+    if (formerAudio != null) {
+      checkMove(change, stored);
+      Optional<String> fault =
+          whyResultsAreWrong(previous.orElseThrow(), formerAudio, media, audio);
       if (fault.isEmpty()) {
         change.consequences().addAll(analyses.follow(transaction, media));
         return stored;
       }
       change.consequences().addAll(analyses.withdraw(transaction, stored.reference(), fault.get()));
     }
-    if (wanted) {
+    if (isAnalysable(media, audio)) {
       analyses.request(transaction, media, List.of(), Urgency.LIVE);
+    } else if (audio != null && media.getStatus() == MediaStatus.NOTDONE) {
+      analyses.decline(transaction, media, NOT_DONE);
     }
     return stored;
   }
 
+  static boolean isAnalysable(Media media, @Nullable String audioSha256) {
+    return audioSha256 != null
+        && media.getStatus() != MediaStatus.ENTEREDINERROR
+        && media.getStatus() != MediaStatus.NOTDONE;
+  }
+
+  private static void checkMove(Change change, StoredResource stored) {
+    StoredResource before = change.previous().orElseThrow();
+    boolean keepsUnseenAudio =
+        change.audio().isEmpty() && Objects.equals(before.audioSha256(), stored.audioSha256());
+    if (keepsUnseenAudio
+        && AudioAccess.wouldOpen(
+            change.caller(), List.of(Optional.ofNullable(before.patient())), stored.patient())) {
+      throw new UnprocessableEntityException(
+          "The token could not read this recording, and so may not move it to where it could");
+    }
+  }
+
   private static Optional<String> whyResultsAreWrong(
-      Change change, Media previous, Media media, StoredResource stored) {
+      Media previous, String formerAudio, Media media, @Nullable String audio) {
     if (media.getStatus() == MediaStatus.ENTEREDINERROR) {
       return Optional.of("The recording was entered in error.");
+    }
+    if (media.getStatus() == MediaStatus.NOTDONE) {
+      return Optional.of(NOT_DONE);
+    }
+    if (!isAnalysable(previous, formerAudio)) {
+      return Optional.of("The recording's status was corrected.");
     }
     if (!sameSubject(previous, media)) {
       return Optional.of("The recording belongs to another patient.");
     }
-    return Objects.equals(change.previous().orElseThrow().audioSha256(), stored.audioSha256())
+    return formerAudio.equals(audio)
         ? Optional.empty()
         : Optional.of("The recording's audio was replaced.");
   }
 
   /** By the strongest thing that names them: a literal reference, an identifier, or words. */
-  private static boolean sameSubject(Media one, Media other) {
+  static boolean sameSubject(Media one, Media other) {
     Reference a = one.getSubject();
     Reference b = other.getSubject();
     if (a.getResource() instanceof Resource inA && b.getResource() instanceof Resource inB) {
@@ -122,7 +162,7 @@ final class Intake {
       ReceivedAudio audio = change.audio().get();
       boolean same = audio.sha256().equals(previousAudio);
       // A client that reads a Media and adds new data sends back what was said here of the old.
-      if (!audio.fetched() && before.hasUrl() && before.getUrl().equals(content.getUrl())) {
+      if (!audio.fetched() && before.getUrl() != null && before.getUrl().equals(content.getUrl())) {
         dropIfUnchanged(content, before);
       }
       describe(content, audio.mediaType(), audio.bytes().length, DigestUtils.sha1(audio.bytes()));
@@ -138,11 +178,23 @@ final class Intake {
       media.setContent(before);
       return previousAudio;
     }
+    if (content.getUrl() == null
+        && previous.isPresent()
+        && previousAudio == null
+        && !MAY_LACK_AUDIO.contains(media.getStatus())) {
+      // Medplum's client stores a Media, then a Binary that names it, and then completes the Media.
+      Search uploads = Search.of("Binary").where("security-context", References.to(media));
+      change
+          .transaction()
+          .search(uploads.count(1))
+          .matches()
+          .forEach(binary -> content.setUrl(binary.reference()));
+    }
     if (content.getUrl() != null && media.getStatus() != MediaStatus.ENTEREDINERROR) {
       if (!content.getUrl().equals(before.getUrl())) {
         dropIfUnchanged(content, before);
       }
-      return attachBinary(change, content);
+      return attachBinary(change, content, patient);
     }
     if (!MAY_LACK_AUDIO.contains(media.getStatus()) || content.isEmpty()) {
       throw new UnprocessableEntityException(
@@ -156,17 +208,18 @@ final class Intake {
       Change change, Media media, ReceivedAudio audio, @Nullable String patient) {
     Binary binary = new Binary().setContentType(audio.mediaType());
     binary.setSecurityContext(new Reference(References.to(media)));
+    SecurityLabels.inherit(media, binary);
     return change.transaction().create(binary, audio.sha256(), patient).reference();
   }
 
-  private static String attachBinary(Change change, Attachment content) {
+  private static String attachBinary(Change change, Attachment content, @Nullable String patient) {
     Transaction transaction = change.transaction();
-    Optional<String> limit = change.compartment("Media");
+
     StoredResource binary =
         transaction
             .resolve(content.getUrl())
             .filter(stored -> stored.type().equals("Binary"))
-            .filter(stored -> limit.isEmpty() || Reads.owners(transaction, stored).contains(limit))
+            .filter(stored -> AudioAccess.mayAttach(change, stored, patient))
             .orElseThrow(
                 () ->
                     new UnprocessableEntityException("content.url names no Binary on this server"));
@@ -185,7 +238,7 @@ final class Intake {
   private static void dropIfUnchanged(Attachment content, Attachment before) {
     if (before.hasHash() && Arrays.equals(content.getHash(), before.getHash())) {
       content.setHashElement(null);
-      if (content.getSize() == before.getSize()) {
+      if (Objects.equals(content.getSizeElement().getValue(), before.getSizeElement().getValue())) {
         content.setSizeElement(null);
       }
     }
@@ -193,12 +246,12 @@ final class Intake {
 
   /** Checks what the client said of the audio, and fills in the rest. */
   private static void describe(Attachment content, String mediaType, int size, byte[] sha1) {
-    if (content.hasSize() && content.getSize() != size) {
+    if (content.getSizeElement().hasValue() && content.getSize() != size) {
       throw new UnprocessableEntityException(
           "content.size is %d, but the audio has %d bytes. It counts bytes before base64."
               .formatted(content.getSize(), size));
     }
-    if (content.hasHash() && !Arrays.equals(content.getHash(), sha1)) {
+    if (content.getHash() != null && !Arrays.equals(content.getHash(), sha1)) {
       throw new UnprocessableEntityException(
           "content.hash does not match the audio. It is the base64 of the audio's SHA-1.");
     }

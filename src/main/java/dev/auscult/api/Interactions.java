@@ -2,6 +2,6 @@ package dev.auscult.api;
 
 import jakarta.inject.Singleton;
 
-/** The three services, for what needs them all. */
+/** The services behind the interactions, for what needs them all. */
 @Singleton
-record Interactions(Reads reads, Searches searches, Writes writes) {}
+record Interactions(Reads reads, Searches searches, Writes writes, JsonPatches patches) {}

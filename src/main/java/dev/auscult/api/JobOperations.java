@@ -16,13 +16,10 @@ import dev.auscult.methods.Catalog;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
 import dev.auscult.store.Database;
-import dev.auscult.store.Ids;
 import dev.auscult.store.StoredResource;
-import dev.auscult.store.Transaction;
 import jakarta.inject.Singleton;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import org.hl7.fhir.r4.model.IdType;
 import org.hl7.fhir.r4.model.Media;
 import org.hl7.fhir.r4.model.Parameters;
@@ -50,15 +47,14 @@ public final class JobOperations implements FhirOperations {
     return database.call(
         transaction -> {
           transaction.lock("Media/" + id.getIdPart());
-          StoredResource stored = changeable(transaction, caller, "Media", id);
+          StoredResource stored = Reads.changeable(transaction, caller, "Media", id.getIdPart());
           Media media = stored.parse(Media.class);
-          if (stored.audioSha256() == null
-              || media.getStatus() == Media.MediaStatus.ENTEREDINERROR) {
+          if (!Intake.isAnalysable(media, stored.audioSha256())) {
             throw new ResourceVersionConflictException(
-                "The Media has no audio, or was entered in error");
+                "The Media has no audio, was not done, or was entered in error");
           }
           StoredResource task = analyses.request(transaction, media, methods, Urgency.BACKLOG);
-          record(caller, request, List.of(stored, task));
+          record(caller, request.getRequestPath(), List.of(stored, task));
           return task.parse(Task.class);
         });
   }
@@ -66,14 +62,18 @@ public final class JobOperations implements FhirOperations {
   /** Queues a failed analysis or delivery again. */
   @Operation(name = "$retry", type = Task.class)
   public Task retry(@IdParam IdType id, RequestDetails request) {
-    Caller caller = Requests.caller(request);
+    return retryTask(Requests.caller(request), id.getIdPart()).parse(Task.class);
+  }
+
+  /** As the operation, for the console. */
+  public StoredResource retryTask(Caller caller, String taskId) {
     caller.require(Permission.UPDATE, "Task");
     return database.call(
         transaction -> {
           StoredResource task =
-              analyses.retry(transaction, changeable(transaction, caller, "Task", id));
-          record(caller, request, List.of(task));
-          return task.parse(Task.class);
+              analyses.retry(transaction, Reads.changeable(transaction, caller, "Task", taskId));
+          record(caller, task.reference() + "/$retry", List.of(task));
+          return task;
         });
   }
 
@@ -100,19 +100,8 @@ public final class JobOperations implements FhirOperations {
     }
   }
 
-  private static StoredResource changeable(
-      Transaction transaction, Caller caller, String type, IdType id) {
-    return Optional.of(id.getIdPart())
-        .filter(Ids::isValid)
-        .flatMap(valid -> transaction.read(type, valid))
-        .filter(stored -> caller.may(Permission.UPDATE, stored))
-        .orElseThrow(() -> Reads.notFound(type, id.getIdPart()));
-  }
-
-  private void record(Caller caller, RequestDetails request, List<StoredResource> involved) {
+  private void record(Caller caller, String path, List<StoredResource> involved) {
     trail.record(
-        Event.of(Activity.OPERATION, Actor.of(caller))
-            .query("POST /fhir/" + request.getRequestPath())
-            .about(involved));
+        Event.of(Activity.OPERATION, Actor.of(caller)).query("POST /fhir/" + path).about(involved));
   }
 }

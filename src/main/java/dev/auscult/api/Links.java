@@ -2,7 +2,7 @@ package dev.auscult.api;
 
 import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
 import dev.auscult.security.Permission;
-import dev.auscult.store.Fhir;
+import dev.auscult.store.References;
 import dev.auscult.store.SearchUrl;
 import dev.auscult.store.Transaction;
 import java.util.HashMap;
@@ -35,8 +35,7 @@ final class Links {
   }
 
   void rewrite(Resource resource) {
-    for (Reference reference :
-        Fhir.context().newTerser().getAllPopulatedChildElementsOfType(resource, Reference.class)) {
+    for (Reference reference : References.in(resource)) {
       String written = reference.getReference();
       if (written != null && !written.startsWith("#")) {
         reference.setReference(resolve(written.strip())).setResource(null);
@@ -59,6 +58,7 @@ final class Links {
           "The reference " + reference + " is not the fullUrl of an entry in the same transaction");
     }
     if (!reference.matches("[A-Z][A-Za-z]+\\?.+")) {
+      ResourceRules.checkTarget(reference);
       return reference;
     }
     return Conditions.match(

@@ -33,8 +33,10 @@ public final class Reads {
 
   private final Database database;
   private final AuditTrail trail;
+  private final SubscriptionIntake subscriptions;
 
-  Reads(Database database, AuditTrail trail) {
+  Reads(Database database, AuditTrail trail, SubscriptionIntake subscriptions) {
+    this.subscriptions = subscriptions;
     this.database = database;
     this.trail = trail;
   }
@@ -120,13 +122,22 @@ public final class Reads {
         .stream().map(holder -> Optional.ofNullable(holder.patient())).distinct().toList();
   }
 
+  /** The current version of what the caller may update. */
+  static StoredResource changeable(Transaction transaction, Caller caller, String type, String id) {
+    return Optional.of(id)
+        .filter(Ids::isValid)
+        .flatMap(valid -> transaction.read(type, valid))
+        .filter(stored -> caller.may(Permission.UPDATE, stored))
+        .orElseThrow(() -> notFound(type, id));
+  }
+
   static ResourceNotFoundException notFound(String type, String id) {
     return new ResourceNotFoundException(type + "/" + id + " is not known");
   }
 
-  private static StoredResource visible(
-      Transaction transaction, Caller caller, String type, String id) {
+  private StoredResource visible(Transaction transaction, Caller caller, String type, String id) {
     caller.require(Permission.READ, type);
+    subscriptions.beforeReading(transaction, type);
     return Optional.of(id)
         .filter(Ids::isValid)
         .flatMap(valid -> transaction.read(type, valid))

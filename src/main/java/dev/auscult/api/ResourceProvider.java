@@ -5,20 +5,23 @@ import ca.uhn.fhir.rest.annotation.Create;
 import ca.uhn.fhir.rest.annotation.Delete;
 import ca.uhn.fhir.rest.annotation.History;
 import ca.uhn.fhir.rest.annotation.IdParam;
+import ca.uhn.fhir.rest.annotation.Patch;
 import ca.uhn.fhir.rest.annotation.Read;
 import ca.uhn.fhir.rest.annotation.ResourceParam;
 import ca.uhn.fhir.rest.annotation.Search;
 import ca.uhn.fhir.rest.annotation.Update;
 import ca.uhn.fhir.rest.api.MethodOutcome;
+import ca.uhn.fhir.rest.api.PatchTypeEnum;
 import ca.uhn.fhir.rest.api.server.RequestDetails;
 import ca.uhn.fhir.rest.server.IResourceProvider;
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import dev.auscult.store.SearchUrl;
 import dev.auscult.store.StoredResource;
-import java.util.List;
 import org.hl7.fhir.instance.model.api.IBaseResource;
+import org.hl7.fhir.r4.model.Binary;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.IdType;
+import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
 
@@ -67,11 +70,13 @@ public final class ResourceProvider implements IResourceProvider {
 
   @Search(allowUnknownParams = true)
   public Bundle search(RequestDetails request) {
-    String base = request.getFhirServerBase();
-    SearchUrl url = Requests.query(type, request);
-    SearchResult result = interactions.searches().search(Requests.caller(request), url, base);
-    Requests.admitted(request).memory().add(result.parsedBytes());
-    return ResultBundles.searchSet(result, url, base);
+    return interactions
+        .searches()
+        .searchSet(
+            Requests.caller(request),
+            Requests.query(type, request),
+            request.getFhirServerBase(),
+            result -> Requests.admitted(request).memory().add(result.parsedBytes()));
   }
 
   @Create
@@ -79,6 +84,10 @@ public final class ResourceProvider implements IResourceProvider {
       @ResourceParam IBaseResource resource,
       @ConditionalUrlParam @Nullable String condition,
       RequestDetails request) {
+    String context = request.getHeader("X-Security-Context");
+    if (resource instanceof Binary binary && context != null && !binary.hasSecurityContext()) {
+      binary.setSecurityContext(new Reference(context));
+    }
     String ifNoneExist = request.getHeader("If-None-Exist");
     return apply(Write.create(type, (Resource) resource, ifNoneExist), request);
   }
@@ -90,7 +99,22 @@ public final class ResourceProvider implements IResourceProvider {
       @ConditionalUrlParam @Nullable String condition,
       RequestDetails request) {
     SearchUrl url = Requests.query(request.getRequestPath(), request);
-    return apply(Write.update(url, (Resource) resource, request.getHeader("If-Match")), request);
+    return apply(
+        Write.update(url, (Resource) resource, request.getHeader("If-Match"))
+            .unlessMatching(request.getHeader("If-None-Match")),
+        request);
+  }
+
+  @Patch
+  public MethodOutcome patch(
+      @IdParam(optional = true) @Nullable IdType id,
+      @ConditionalUrlParam @Nullable String condition,
+      PatchTypeEnum kind,
+      RequestDetails request) {
+    if (id == null || !id.hasIdPart()) {
+      throw new InvalidRequestException("PATCH needs an id. There is no conditional patch.");
+    }
+    return outcome(interactions.patches().apply(type, id.getIdPart(), request), request);
   }
 
   @Delete
@@ -103,8 +127,10 @@ public final class ResourceProvider implements IResourceProvider {
   }
 
   private MethodOutcome apply(Write write, RequestDetails request) {
-    Written written =
-        interactions.writes().apply(Submission.of(request), List.of(write), () -> {}).get(0);
+    return outcome(interactions.writes().apply(Submission.of(request), write), request);
+  }
+
+  private MethodOutcome outcome(Written written, RequestDetails request) {
     // Told that nothing was created, HAPI would leave out the resource that a condition found.
     MethodOutcome outcome = new MethodOutcome(new IdType(written.stored().versionedReference()));
     if (written.created()) {

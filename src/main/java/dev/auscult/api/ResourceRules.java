@@ -4,12 +4,15 @@ import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
 import dev.auscult.methods.Catalog;
 import dev.auscult.report.Codes;
 import dev.auscult.store.Fhir;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.hl7.fhir.instance.model.api.IBase;
 import org.hl7.fhir.r4.model.BaseDateTimeType;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.DomainResource;
 import org.hl7.fhir.r4.model.Extension;
+import org.hl7.fhir.r4.model.Meta;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
 import org.hl7.fhir.r4.model.StringType;
@@ -24,6 +27,12 @@ final class ResourceRules {
   private static final Pattern MODEL_ID =
       Pattern.compile("(" + String.join("|", Catalog.names()) + ")-[0-9a-f]{12}");
 
+  /** Some EHRs' ids are longer, or have more kinds of character, than FHIR allows. */
+  private static final Pattern RELATIVE =
+      Pattern.compile("([A-Za-z]+)/[^/?#\\s]+(/_history/[^/?#\\s]+)?");
+
+  private static final Pattern ABSOLUTE = Pattern.compile("[A-Za-z][-+.A-Za-z0-9]*:.*[^/]");
+
   private ResourceRules() {}
 
   static void check(Resource resource) {
@@ -37,6 +46,31 @@ final class ResourceRules {
             resource,
             (owner, element, path, child, definition) ->
                 check(element, child == null ? "" : "'" + child.getElementName() + "'"));
+  }
+
+  /** A copy that was read with {@code _elements} or {@code _summary} would erase the rest. */
+  static void checkWhole(Resource replacement) {
+    Meta meta = replacement.getMeta();
+    if (Stream.concat(meta.getTag().stream(), meta.getSecurity().stream())
+        .anyMatch(tag -> "SUBSETTED".equals(tag.getCode()))) {
+      throw new UnprocessableEntityException(
+          "The resource is tagged SUBSETTED, so it lacks elements that an update would erase. Read"
+              + " it without _elements and _summary, or use PATCH.");
+    }
+  }
+
+  /** Any other spelling would be stored, and then found under no patient. */
+  static void checkTarget(String reference) {
+    Matcher relative = RELATIVE.matcher(reference);
+    boolean sound =
+        relative.matches()
+            ? Fhir.context().getResourceTypes().contains(relative.group(1))
+            : ABSOLUTE.matcher(reference).matches();
+    if (!sound) {
+      throw new UnprocessableEntityException(
+          "A reference must read Type/id, as in Patient/p1, or be a full URL. Letter case counts,"
+              + " and no slash comes first or last.");
+    }
   }
 
   /** Whether it is a Device like those that stand for the server's own models. */

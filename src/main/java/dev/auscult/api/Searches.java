@@ -19,8 +19,10 @@ import dev.auscult.store.Transaction;
 import jakarta.inject.Singleton;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Bundle;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,8 +43,10 @@ public final class Searches {
 
   private final Database database;
   private final AuditTrail trail;
+  private final SubscriptionIntake subscriptions;
 
-  Searches(Database database, AuditTrail trail) {
+  Searches(Database database, AuditTrail trail, SubscriptionIntake subscriptions) {
+    this.subscriptions = subscriptions;
     this.database = database;
     this.trail = trail;
   }
@@ -52,7 +56,17 @@ public final class Searches {
     return search(caller, new SearchUrl(type, parameters), "");
   }
 
-  SearchResult search(Caller caller, SearchUrl url, String base) {
+  /** One page as a Bundle, whose links are short enough to follow. */
+  Bundle searchSet(Caller caller, SearchUrl asked, String base, Consumer<SearchResult> measure) {
+    caller.require(Permission.SEARCH, asked.path());
+    SearchUrl url = SavedSearch.expand(database, asked);
+    SearchResult result = search(caller, url, base);
+    measure.accept(result);
+    return ResultBundles.searchSet(
+        result, result.next() == null ? asked : SavedSearch.shorten(database, url), base);
+  }
+
+  private SearchResult search(Caller caller, SearchUrl url, String base) {
     caller.require(Permission.SEARCH, url.path());
     if (url.path().equals("Binary")) {
       throw new MethodNotAllowedException("Binary cannot be searched. Search Media instead.");
@@ -60,6 +74,7 @@ public final class Searches {
     SearchRequest request = SearchRequest.parse(url, base);
     return database.call(
         transaction -> {
+          subscriptions.beforeReading(transaction, url.path());
           Search search = caller.confine(withChains(transaction, caller, request));
           Page page = request.countOnly() ? new Page(List.of(), null) : transaction.search(search);
           List<StoredResource> included =

@@ -2,15 +2,22 @@ package dev.auscult.api;
 
 import ca.uhn.fhir.rest.server.exceptions.BaseServerResponseException;
 import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
+import dev.auscult.audit.Activity;
+import dev.auscult.audit.Actor;
+import dev.auscult.audit.AuditTrail;
+import dev.auscult.audit.Event;
 import dev.auscult.jobs.Dispatcher;
 import dev.auscult.jobs.RestHook;
 import dev.auscult.security.OutboundSettings;
 import dev.auscult.security.Permission;
 import dev.auscult.store.SearchUrl;
 import dev.auscult.store.StoredResource;
+import dev.auscult.store.Transaction;
 import jakarta.inject.Singleton;
 import java.net.http.HttpRequest;
+import java.time.Clock;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import org.hl7.fhir.r4.model.StringType;
 import org.hl7.fhir.r4.model.Subscription;
@@ -25,8 +32,12 @@ import org.hl7.fhir.r4.model.Subscription.SubscriptionStatus;
 @Singleton
 final class SubscriptionIntake {
   private final OutboundSettings settings;
+  private final AuditTrail trail;
+  private final Clock clock;
 
-  SubscriptionIntake(OutboundSettings settings) {
+  SubscriptionIntake(OutboundSettings settings, AuditTrail trail, Clock clock) {
+    this.trail = trail;
+    this.clock = clock;
     this.settings = settings;
   }
 
@@ -38,9 +49,11 @@ final class SubscriptionIntake {
     if (!subscription.hasReason()) {
       subscription.setReason("Not given");
     }
-    if (subscription.getStatus() != SubscriptionStatus.OFF) {
-      subscription.setStatus(SubscriptionStatus.ACTIVE);
-    }
+    boolean ended =
+        subscription.getEnd() != null
+            && !subscription.getEnd().toInstant().isAfter(clock.instant());
+    boolean off = ended || subscription.getStatus() == SubscriptionStatus.OFF;
+    subscription.setStatus(off ? SubscriptionStatus.OFF : SubscriptionStatus.ACTIVE);
     List<StringType> headers = subscription.getChannel().getHeader();
     subscription.setError(null).getChannel().setHeader(null);
     StoredResource stored = change.store(subscription, null, owner.orElse(null));
@@ -49,9 +62,26 @@ final class SubscriptionIntake {
     return stored;
   }
 
+  /** Notices stop at a Subscription's end by themselves. Its status follows before anyone looks. */
+  void beforeReading(Transaction transaction, String type) {
+    if (!type.equals("Subscription")) {
+      return;
+    }
+    for (String id : RestHook.lapsed(transaction, clock.instant())) {
+      StoredResource stored = transaction.readForUpdate(type, id).orElseThrow();
+      if (RestHook.lapsed(transaction, clock.instant()).contains(id)) {
+        RestHook.pause(transaction, id);
+        Subscription off = stored.parse(Subscription.class).setStatus(SubscriptionStatus.OFF);
+        trail.record(
+            Event.of(Activity.UPDATE, Actor.SERVER)
+                .about(transaction.update(stored, off, null, stored.patient())));
+      }
+    }
+  }
+
   private static String checkedCriteria(Subscription subscription) {
     SearchUrl criteria =
-        SearchUrl.parse(subscription.hasCriteria() ? subscription.getCriteria() : "");
+        SearchUrl.parse(Objects.requireNonNullElse(subscription.getCriteria(), ""));
     if (!Dispatcher.WATCHABLE.contains(criteria.path())) {
       throw new UnprocessableEntityException(
           "Subscription.criteria must be a search of " + String.join(", ", Dispatcher.WATCHABLE));
@@ -69,12 +99,14 @@ final class SubscriptionIntake {
     if (channel.getType() != Subscription.SubscriptionChannelType.RESTHOOK) {
       throw new UnprocessableEntityException("Subscription.channel.type must be rest-hook");
     }
-    if (!channel.hasEndpoint() || settings.subscribers().admit(channel.getEndpoint()).isEmpty()) {
+    if (channel.getEndpoint() == null
+        || settings.subscribers().admit(channel.getEndpoint()).isEmpty()) {
       throw new UnprocessableEntityException(
           "Subscription.channel.endpoint is not an address that the operator has listed in"
               + " AUSCULT_SUBSCRIBERS");
     }
-    if (channel.hasPayload() && !channel.getPayload().matches("application/(fhir\\+)?(json|xml)")) {
+    if (channel.getPayload() != null
+        && !channel.getPayload().matches("application/(fhir\\+)?(json|xml)")) {
       throw new UnprocessableEntityException(
           "Subscription.channel.payload must be application/fhir+json or application/fhir+xml");
     }

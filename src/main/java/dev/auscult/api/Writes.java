@@ -10,6 +10,7 @@ import dev.auscult.audit.Event;
 import dev.auscult.jobs.RestHook;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
+import dev.auscult.store.ClientChosenIds;
 import dev.auscult.store.Database;
 import dev.auscult.store.Ids;
 import dev.auscult.store.StoredResource;
@@ -73,11 +74,13 @@ public final class Writes {
     // Any data marks the audio as inline. The real bytes stay outside, and are never encoded.
     media.getContent().setData(new byte[1]);
     try (RequestMemory.Share share = memory.reserve(0)) {
-      Submission submission = new Submission(caller, "", element -> audio, share);
-      return apply(submission, List.of(Write.create("Media", media, null)), () -> {})
-          .get(0)
-          .stored();
+      Submission submission = new Submission(caller, "", element -> audio, share, false);
+      return apply(submission, Write.create("Media", media, null)).stored();
     }
+  }
+
+  Written apply(Submission submission, Write write) {
+    return apply(submission, List.of(write), () -> {}).get(0);
   }
 
   /**
@@ -86,7 +89,17 @@ public final class Writes {
    * @param andThen runs after them in the same transaction
    */
   List<Written> apply(Submission submission, List<Write> writes, Runnable andThen) {
-    writes.forEach(write -> checkAllowed(submission.caller(), write));
+    return commit(submission, writes, receive(submission, writes), andThen);
+  }
+
+  /** Checks the writes and gets their audio. That may be slow, so no transaction should be open. */
+  List<Optional<ReceivedAudio>> receive(Submission submission, List<Write> writes) {
+    for (Write write : writes) {
+      checkAllowed(submission.caller(), write.action(), write.type());
+      if (write.resource() != null) {
+        ResourceRules.check(write.resource());
+      }
+    }
     Set<String> fullUrls =
         writes.stream().map(Write::fullUrl).filter(Objects::nonNull).collect(Collectors.toSet());
     List<Optional<ReceivedAudio>> audio = new ArrayList<>();
@@ -95,6 +108,15 @@ public final class Writes {
           write.resource() instanceof Media media && fullUrls.contains(media.getContent().getUrl());
       audio.add(sources.receive(submission, write, pointsIntoBundle));
     }
+    return audio;
+  }
+
+  /** Makes writes that {@link #receive} has passed, in this thread's transaction or a new one. */
+  List<Written> commit(
+      Submission submission,
+      List<Write> writes,
+      List<Optional<ReceivedAudio>> audio,
+      Runnable andThen) {
     return database.call(
         transaction -> {
           List<Target> targets = targets(transaction, submission.caller(), writes, audio);
@@ -118,17 +140,14 @@ public final class Writes {
         });
   }
 
-  private static void checkAllowed(Caller caller, Write write) {
-    caller.require(write.action(), write.type());
-    if (ServedType.named(write.type()).filter(type -> type.allows(write.action())).isEmpty()) {
+  static void checkAllowed(Caller caller, Permission action, String type) {
+    caller.require(action, type);
+    if (ServedType.named(type).filter(served -> served.allows(action)).isEmpty()) {
       throw new MethodNotAllowedException(
-          write.action() == Permission.DELETE
+          action == Permission.DELETE
               ? "Records are kept. To withdraw a Media, set its status to entered-in-error."
               : "Clients cannot write %s in this way. They write Media, Binary, Patient, Device and Subscription."
-                  .formatted(write.type()));
-    }
-    if (write.resource() != null) {
-      ResourceRules.check(write.resource());
+                  .formatted(type));
     }
   }
 
@@ -191,10 +210,18 @@ public final class Writes {
     previous.ifPresent(stored -> caller.require(write.action(), stored.type(), stored.patient()));
     Conditions.checkVersion(write, previous);
     Resource resource = Objects.requireNonNull(write.resource());
+    if (previous.isPresent()) {
+      ResourceRules.checkWhole(resource);
+    }
     resource.setId(target.reference());
     links.rewrite(resource);
     Change change = new Change(transaction, caller, write.action(), previous, target.audio());
     StoredResource stored = store(change, resource);
+    if (previous.isEmpty() && write.condition() != null) {
+      Conditions.checkMeets(transaction, stored, write.condition());
+    } else if (previous.isEmpty() && write.id() != null) {
+      ClientChosenIds.add(transaction, stored);
+    }
     Event event =
         Event.of(previous.isEmpty() ? Activity.CREATE : Activity.UPDATE, Actor.of(caller))
             .about(stored)

@@ -139,9 +139,9 @@ public final class Event {
     return SearchParameters.find(resource.fhirType(), "subject").stream()
         .flatMap(subject -> subject.values(resource).stream())
         .map(Reference.class::cast)
-        .filter(subject -> !subject.hasType() || subject.getType().equals("Patient"))
+        .filter(subject -> subject.getType() == null || subject.getType().equals("Patient"))
         .map(Reference::getIdentifier)
-        .filter(identifier -> identifier.hasValue())
+        .filter(identifier -> identifier.getValue() != null)
         .map(identifier -> new PatientKey(null, identifier.getSystem(), identifier.getValue()))
         .findFirst();
   }

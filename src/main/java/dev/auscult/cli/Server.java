@@ -5,6 +5,7 @@ import dev.auscult.jobs.JobSettings;
 import dev.auscult.jobs.Workers;
 import dev.auscult.network.ModelException;
 import dev.auscult.security.AccessSettings;
+import dev.auscult.security.EhrKeys;
 import dev.auscult.security.OutboundSettings;
 import dev.auscult.store.Environment;
 import dev.auscult.store.Postgres;
@@ -39,6 +40,7 @@ public final class Server implements QuarkusApplication {
     Environment environment = Environment.ofProcess();
     JobSettings.from(environment);
     OutboundSettings.from(environment);
+    EhrKeys.from(environment);
     FrameworkSettings.apply(FrameworkSettings.of(environment));
     checkPortIsFree(AccessSettings.from(environment));
     try (Postgres postgres = Postgres.open(environment)) {

@@ -1,7 +1,9 @@
 package dev.auscult.cli;
 
 import dev.auscult.jobs.JobSettings;
+import dev.auscult.jobs.Operator;
 import dev.auscult.security.AccessSettings;
+import dev.auscult.security.EhrKeys;
 import dev.auscult.security.OutboundSettings;
 import dev.auscult.store.Environment;
 import dev.auscult.store.Postgres;
@@ -60,5 +62,17 @@ final class ServerBeans {
   @Singleton
   JobSettings jobs(Environment environment) {
     return JobSettings.from(environment);
+  }
+
+  @Produces
+  @Singleton
+  Operator operator(Environment environment) {
+    return Operator.from(environment);
+  }
+
+  @Produces
+  @Singleton
+  EhrKeys ehrKeys(Environment environment) {
+    return EhrKeys.from(environment);
   }
 }

@@ -34,7 +34,8 @@ final class Gate {
             request.getUriInfo().getRequestUri().getAuthority())) {
       throw new ForbiddenOperationException("This form was sent from another site.");
     }
-    if (!request.getUriInfo().getPath().startsWith(Assets.PATH + "/")) {
+    String path = request.getUriInfo().getPath();
+    if (!path.startsWith(Assets.PATH + "/") && !path.equals(SessionPages.FAILED)) {
       visitor.caller();
     }
   }

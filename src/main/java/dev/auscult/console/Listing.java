@@ -2,6 +2,7 @@ package dev.auscult.console;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.auscult.store.Search;
 import jakarta.ws.rs.core.UriInfo;
 import java.net.URLEncoder;
 import java.util.HashMap;
@@ -45,7 +46,7 @@ public record Listing<T>(List<T> rows, String older) {
 
   /** What someone typed, as one search value: its commas and bars are not FHIR's. */
   static List<String> literal(String typed) {
-    return List.of(typed.strip().replaceAll("[\\\\,|$]", "\\\\$0"));
+    return List.of(Search.escape(typed.strip()));
   }
 
   /** A patient as someone typed them: {@code p1} stands for {@code Patient/p1}. */

@@ -1,19 +1,24 @@
 package dev.auscult.console;
 
+import com.google.common.base.Ascii;
 import io.quarkus.qute.TemplateInstance;
 import io.vertx.ext.web.Router;
 import jakarta.enterprise.event.Observes;
+import jakarta.ws.rs.DefaultValue;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.NotFoundException;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.core.Response;
+import org.jboss.resteasy.reactive.RestQuery;
 
 /** The ways into the console, and the way out. */
 @Path("/")
 @Produces(Templates.HTML)
 public final class SessionPages {
+  static final String FAILED = "/sign-in-failed";
+
   private final Visitor visitor;
 
   SessionPages(Visitor visitor) {
@@ -30,6 +35,25 @@ public final class SessionPages {
   @Path("signed-in")
   public Response signedIn() {
     return Templates.seeOther("/console");
+  }
+
+  /** Where a browser lands when the identity provider has refused. It needs no session. */
+  @GET
+  @Path(FAILED)
+  public Response signInFailed(
+      @RestQuery @DefaultValue("") String error,
+      @RestQuery("error_description") @DefaultValue("") String description) {
+    String advice =
+        error.equals("invalid_scope")
+            ? " The operator must create each of AUSCULT_CONSOLE_SCOPES there, or ask for fewer."
+            : "";
+    String reason =
+        "The identity provider answered: %s (%s).%s"
+            .formatted(
+                Ascii.truncate(description, 300, "..."), Ascii.truncate(error, 60, "..."), advice);
+    return Response.status(401)
+        .entity(Templates.notice(visitor.frame(), "You could not be signed in", reason).render())
+        .build();
   }
 
   /** Without this, a mistyped address would get the servlet container's bare page. */

@@ -43,6 +43,7 @@ public final class SignIn {
         "authentication.scopes", String.join(",", scopes.isEmpty() ? DEFAULT_SCOPES : scopes));
     tenant.put("authentication.redirect-path", "/console/signed-in");
     tenant.put("authentication.restore-path-after-redirect", "true");
+    tenant.put("authentication.error-path", "/console" + SessionPages.FAILED);
     tenant.put("authentication.cookie-path", "/console");
     tenant.put("authentication.pkce-required", "true");
     tenant.put("authentication.nonce-required", "true");

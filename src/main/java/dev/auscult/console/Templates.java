@@ -42,6 +42,9 @@ final class Templates {
       List<AuditPage.Choice> actions,
       Listing<AuditRow> events);
 
+  static native TemplateInstance deliveries(
+      Frame frame, boolean mayRetry, Listing<DeliveriesPage.Row> deliveries);
+
   static native TemplateInstance notice(Frame frame, String heading, String text);
 
   /** A relative redirect, which is right behind any proxy. */

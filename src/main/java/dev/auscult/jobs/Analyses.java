@@ -30,10 +30,12 @@ import org.hl7.fhir.r4.model.Task.TaskStatus;
 @Singleton
 public final class Analyses {
   private final JobQueue queue;
+  private final DeliveryTasks deliveries;
   private final Clock clock;
 
-  Analyses(JobQueue queue, Clock clock) {
+  Analyses(JobQueue queue, DeliveryTasks deliveries, Clock clock) {
     this.queue = queue;
+    this.deliveries = deliveries;
     this.clock = clock;
   }
 
@@ -50,6 +52,13 @@ public final class Analyses {
         transaction.create(TaskResources.analysis(media, methods, clock.instant()));
     enqueue(transaction, task, urgency);
     return task;
+  }
+
+  /** Leaves a Task that says why a recording is not analysed. */
+  public StoredResource decline(Transaction transaction, Media media, String reason) {
+    Task task = TaskResources.analysis(media, List.of(), clock.instant());
+    return transaction.create(
+        TaskResources.moved(task, TaskStatus.CANCELLED, reason, clock.instant()));
   }
 
   /** Cancels a recording's unfinished Tasks, and returns its results, now entered in error. */
@@ -90,26 +99,27 @@ public final class Analyses {
 
   /** Queues a failed Task's job again, and returns the Task; a 409 if it has not failed. */
   public StoredResource retry(Transaction transaction, StoredResource seen) {
-    String focus = seen.parse(Task.class).getFocus().getReference();
-    transaction.lock(focus);
-    StoredResource stored = transaction.read("Task", seen.id()).orElseThrow();
-    Task task = stored.parse(Task.class);
-    if (task.getStatus() != TaskStatus.FAILED) {
-      throw new ResourceVersionConflictException(
-          "Only a failed Task can be retried, and this one is " + task.getStatus().toCode());
-    }
+    Task task = seen.parse(Task.class);
     if (TaskResources.isDelivery(task)) {
-      StoredResource subject = transaction.resolve(focus).orElseThrow();
-      queue.enqueue(transaction, TaskResources.deliveryOf(task, subject).orElseThrow());
-      String reason = "Queued again. If it fails again, a new Task will say so.";
-      return transaction.update(
-          stored, TaskResources.moved(task, TaskStatus.CANCELLED, reason, clock.instant()));
+      return deliveries.retry(transaction, seen);
     }
+    transaction.lock(task.getFocus().getReference());
+    StoredResource stored = failedTask(transaction, seen.id());
     StoredResource reopened =
         transaction.update(
             stored, TaskResources.moved(task, TaskStatus.REQUESTED, "", clock.instant()));
     enqueue(transaction, reopened, Urgency.BACKLOG);
     return reopened;
+  }
+
+  static StoredResource failedTask(Transaction transaction, String id) {
+    StoredResource stored = transaction.read("Task", id).orElseThrow();
+    TaskStatus status = stored.parse(Task.class).getStatus();
+    if (status != TaskStatus.FAILED) {
+      throw new ResourceVersionConflictException(
+          "Only a failed Task can be retried, and this one is " + status.toCode());
+    }
+    return stored;
   }
 
   /** The version keeps a retry apart from the job that failed, which may not be removed yet. */

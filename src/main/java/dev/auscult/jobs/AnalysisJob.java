@@ -9,6 +9,7 @@ import dev.auscult.audit.Actor;
 import dev.auscult.audit.AuditTrail;
 import dev.auscult.audit.Event;
 import dev.auscult.report.Results;
+import dev.auscult.report.Run;
 import dev.auscult.store.Database;
 import dev.auscult.store.References;
 import dev.auscult.store.StoredResource;
@@ -44,10 +45,17 @@ final class AnalysisJob {
   private final AuditTrail trail;
   private final MeterRegistry meters;
   private final Clock clock;
+  private final Operator operator;
   private final MemoryBudget memory = new MemoryBudget(Runtime.getRuntime().maxMemory() / 4, true);
 
   AnalysisJob(
-      Database database, Analyst analyst, AuditTrail trail, MeterRegistry meters, Clock clock) {
+      Database database,
+      Analyst analyst,
+      AuditTrail trail,
+      MeterRegistry meters,
+      Clock clock,
+      Operator operator) {
+    this.operator = operator;
     this.database = database;
     this.analyst = analyst;
     this.trail = trail;
@@ -154,6 +162,10 @@ final class AnalysisJob {
 
   private void store(Transaction transaction, Order order, Results results) {
     List<StoredResource> involved = new ArrayList<>(List.of(order.media()));
+    operator
+        .organization()
+        .ifPresent(
+            it -> results.provenances().forEach(provenance -> Run.onBehalfOf(provenance, it)));
     results.all().forEach(resource -> involved.add(transaction.create(resource)));
     String report = References.to(results.report());
     transaction.update(

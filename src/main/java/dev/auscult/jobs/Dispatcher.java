@@ -1,6 +1,5 @@
 package dev.auscult.jobs;
 
-import dev.auscult.security.OutboundSettings;
 import dev.auscult.store.Committing;
 import dev.auscult.store.Sql;
 import dev.auscult.store.StoredResource;
@@ -13,21 +12,19 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Collectors;
 
-/** Queues the deliveries that a transaction's writes call for, in that same transaction. */
+/** Queues the notices that a transaction's writes call for, in that same transaction. */
 @Singleton
 public final class Dispatcher {
   /** What a Subscription may watch. */
   public static final List<String> WATCHABLE =
       List.of("DiagnosticReport", "Observation", "Task", "Media", "Provenance");
 
-  private final JobQueue queue;
+  private final DeliveryQueue queue;
   private final Clock clock;
-  private final boolean writesBack;
 
-  Dispatcher(JobQueue queue, Clock clock, OutboundSettings settings) {
+  Dispatcher(DeliveryQueue queue, Clock clock) {
     this.queue = queue;
     this.clock = clock;
-    this.writesBack = settings.ehr().isPresent();
   }
 
   void dispatch(@Observes Committing commit) {
@@ -36,11 +33,6 @@ public final class Dispatcher {
         commit.versions().stream().filter(stored -> WATCHABLE.contains(stored.type())).toList();
     if (written.isEmpty()) {
       return;
-    }
-    for (StoredResource stored : written) {
-      if (writesBack && stored.type().equals("DiagnosticReport")) {
-        queue.enqueue(transaction, new Delivery(Delivery.EHR, stored.versionedReference()));
-      }
     }
     for (RestHook hook : hooks(transaction, written)) {
       String ids =
@@ -52,7 +44,9 @@ public final class Dispatcher {
       if (!ids.isEmpty()) {
         for (StoredResource match : transaction.searchAll(hook.search().where("_id", ids))) {
           queue.enqueue(
-              transaction, new Delivery("Subscription/" + hook.id, match.versionedReference()));
+              transaction,
+              new Delivery("Subscription/" + hook.id, match.versionedReference()),
+              List.of());
         }
       }
     }

@@ -1,7 +1,6 @@
 package dev.auscult.jobs;
 
 import com.github.kagkarlsson.scheduler.SchedulerClient;
-import com.github.kagkarlsson.scheduler.jdbc.PostgreSqlJdbcCustomization;
 import com.github.kagkarlsson.scheduler.task.TaskInstance;
 import dev.auscult.store.Database;
 import dev.auscult.store.Sql;
@@ -47,7 +46,7 @@ public final class JobQueue {
   private final Clock clock;
   private final int maxQueue;
   private final SchedulerClient analyses;
-  private final SchedulerClient deliveries;
+
   private final long[] depth = new long[Urgency.values().length];
   private Instant depthExpires = Instant.MIN;
 
@@ -61,8 +60,7 @@ public final class JobQueue {
     this.wakeups = wakeups;
     this.clock = clock;
     this.maxQueue = settings.maxQueue();
-    this.analyses = client(dataSource, Lane.ANALYSIS);
-    this.deliveries = client(dataSource, Lane.DELIVERY);
+    this.analyses = Lane.ANALYSIS.client(dataSource);
   }
 
   /** Asks for a {@link WorkerJob} by name. The id is unique among jobs of that name. */
@@ -77,12 +75,6 @@ public final class JobQueue {
           count(urgency);
           wakeups.wake(Lane.ANALYSIS);
         });
-  }
-
-  void enqueue(Transaction transaction, Delivery delivery) {
-    deliveries.scheduleIfNotExists(
-        job(DeliveryJob.NAME, delivery.id(), "", Urgency.LIVE), clock.instant());
-    transaction.afterCommit(() -> wakeups.wake(Lane.DELIVERY));
   }
 
   /**
@@ -144,14 +136,5 @@ public final class JobQueue {
 
   private static TaskInstance<String> job(String name, String id, String data, Urgency urgency) {
     return new TaskInstance.Builder<String>(name, id).data(data).priority(urgency.priority).build();
-  }
-
-  private static SchedulerClient client(DataSource dataSource, Lane lane) {
-    return SchedulerClient.Builder.create(dataSource)
-        .tableName(lane.table())
-        .serializer(new TextSerializer())
-        .jdbcCustomization(new PostgreSqlJdbcCustomization(false, false))
-        .enablePriority()
-        .build();
   }
 }

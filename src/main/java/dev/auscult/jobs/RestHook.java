@@ -2,11 +2,13 @@ package dev.auscult.jobs;
 
 import dev.auscult.store.Search;
 import dev.auscult.store.SearchUrl;
+import dev.auscult.store.Sql;
 import dev.auscult.store.Transaction;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 import java.time.Instant;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Optional;
 import org.hl7.fhir.r4.model.StringType;
@@ -57,7 +59,7 @@ public class RestHook {
             .orElseGet(() -> headers.stream().map(StringType::getValue).toArray(String[]::new));
     if (subscription.getStatus() != Subscription.SubscriptionStatus.ACTIVE) {
       hook.ends = Instant.EPOCH;
-    } else if (subscription.hasEnd()) {
+    } else if (subscription.getEnd() != null) {
       hook.ends = subscription.getEnd().toInstant();
     }
     remove(transaction, hook.id);
@@ -66,6 +68,42 @@ public class RestHook {
 
   public static void remove(Transaction transaction, String id) {
     find(transaction, id).ifPresent(transaction.session()::delete);
+  }
+
+  /** The Subscriptions that are still marked active, though their end has passed. */
+  public static List<String> lapsed(Transaction transaction, Instant now) {
+    return Sql.column(
+        transaction.session(),
+        String.class,
+        "select id from subscription where ends > 'epoch' and ends <= ? order by id",
+        now.atOffset(ZoneOffset.UTC));
+  }
+
+  /** The hook, if it may still be told of a resource in this patient's compartment. */
+  public static Optional<RestHook> findActive(
+      Transaction transaction, String id, @Nullable String owner, Instant now) {
+    return find(transaction, id).filter(hook -> hook.isActiveAt(now) && hook.mayBeToldOf(owner));
+  }
+
+  /** Stops its notices, and keeps its headers. */
+  public static void pause(Transaction transaction, String id) {
+    RestHook hook = find(transaction, id).orElseThrow();
+    hook.ends = Instant.EPOCH;
+    transaction.session().update(hook);
+  }
+
+  public String endpoint() {
+    return endpoint;
+  }
+
+  /** The media type in which resources are sent; null for an empty notice. */
+  public @Nullable String payload() {
+    return payload;
+  }
+
+  /** Each reads {@code Name: value}. */
+  public List<String> headers() {
+    return List.of(headers);
   }
 
   static Optional<RestHook> find(Transaction transaction, String id) {

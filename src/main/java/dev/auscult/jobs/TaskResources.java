@@ -2,11 +2,11 @@ package dev.auscult.jobs;
 
 import dev.auscult.report.Codes;
 import dev.auscult.report.Results;
+import dev.auscult.report.SecurityLabels;
 import dev.auscult.store.References;
 import dev.auscult.store.StoredResource;
 import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
 import org.hl7.fhir.r4.model.CodeType;
 import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.DateTimeType;
@@ -28,21 +28,26 @@ final class TaskResources {
   static Task analysis(Media media, List<String> methods, Instant now) {
     Task task = task(ANALYZE, References.to(media), now);
     task.setFor(borrowed(media.getSubject())).setEncounter(borrowed(media.getEncounter()));
+    SecurityLabels.inherit(media, task);
     methods.forEach(name -> task.addInput().setType(code("method")).setValue(new CodeType(name)));
     return task;
   }
 
-  /** A delivery has a Task only once it has been given up. */
+  /**
+   * A delivery has a Task only once it has failed. A Media is not its focus, because clients follow
+   * an analysis by {@code Task?focus=Media/ID}.
+   */
   static Task delivery(Delivery delivery, StoredResource subject, Instant now) {
     Task task = task(DELIVER, subject.reference(), now).setFor(new Reference(subject.patient()));
+    if (subject.type().equals("Media")) {
+      task.setReasonReference(task.getFocus()).setFocus(null);
+    }
     task.addInput().setType(code("destination")).setValue(new StringType(delivery.destination()));
     return task;
   }
 
-  static Optional<Delivery> deliveryOf(Task task, StoredResource subject) {
-    return inputs(task, "destination").stream()
-        .findFirst()
-        .map(destination -> new Delivery(destination, subject.versionedReference()));
+  static String destination(Task task) {
+    return inputs(task, "destination").get(0);
   }
 
   static boolean isDelivery(Task task) {
@@ -80,7 +85,7 @@ final class TaskResources {
 
   /** A reference to a resource inside the Media means nothing outside it. */
   private static Reference borrowed(Reference reference) {
-    boolean contained = reference.hasReference() && reference.getReference().startsWith("#");
+    boolean contained = String.valueOf(reference.getReference()).startsWith("#");
     return contained ? new Reference().setDisplay(reference.getDisplay()) : reference.copy();
   }
 

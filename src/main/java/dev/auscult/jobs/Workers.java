@@ -1,11 +1,12 @@
 package dev.auscult.jobs;
 
 import com.github.kagkarlsson.scheduler.Scheduler;
-import com.github.kagkarlsson.scheduler.jdbc.PostgreSqlJdbcCustomization;
+import com.github.kagkarlsson.scheduler.SchedulerBuilder;
 import com.github.kagkarlsson.scheduler.task.CompletionHandler;
 import com.github.kagkarlsson.scheduler.task.ExecutionHandler;
 import com.github.kagkarlsson.scheduler.task.Task;
 import com.github.kagkarlsson.scheduler.task.helper.Tasks;
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.auscult.network.ModelException;
 import dev.auscult.store.Outages;
 import io.quarkus.agroal.DataSource;
@@ -18,6 +19,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import org.jboss.logging.Logger;
 
 /** Takes jobs from the queues, and decides when one that did not succeed is tried again. */
@@ -31,7 +34,6 @@ public final class Workers {
   private static final Duration HEARTBEAT = Duration.ofSeconds(2);
   private static final Duration DRAIN_LIMIT = Duration.ofSeconds(20);
   private static final int MAX_ERRORS = 5;
-  private static final int DELIVERY_THREADS = 8;
 
   private final JobSettings settings;
   private final javax.sql.DataSource queue;
@@ -39,7 +41,7 @@ public final class Workers {
   private final Clock clock;
   private final Instance<Analyst> analyst;
   private final Instance<AnalysisJob> analysisJob;
-  private final DeliveryJob deliveryJob;
+  private final DeliveryRunner deliveryRunner;
   private final Instance<WorkerJob> otherJobs;
   private final List<Scheduler> schedulers = new CopyOnWriteArrayList<>();
   private boolean draining;
@@ -52,7 +54,7 @@ public final class Workers {
       Clock clock,
       Instance<Analyst> analyst,
       Instance<AnalysisJob> analysisJob,
-      DeliveryJob deliveryJob,
+      DeliveryRunner deliveryRunner,
       @Any Instance<WorkerJob> otherJobs) {
     this.settings = settings;
     this.queue = queue;
@@ -60,7 +62,7 @@ public final class Workers {
     this.clock = clock;
     this.analyst = analyst;
     this.analysisJob = analysisJob;
-    this.deliveryJob = deliveryJob;
+    this.deliveryRunner = deliveryRunner;
     this.otherJobs = otherJobs;
   }
 
@@ -69,8 +71,15 @@ public final class Workers {
     analyst.get().warmUp();
     List<Task<?>> tasks = new ArrayList<>(List.of(analysis(analysisJob.get())));
     otherJobs.forEach(job -> tasks.add(other(job)));
-    Scheduler analyses = scheduler(Lane.ANALYSIS, tasks, settings.threads());
-    Scheduler deliveries = scheduler(Lane.DELIVERY, List.of(delivery()), DELIVERY_THREADS);
+    Scheduler analyses = scheduler(queue, Lane.ANALYSIS, tasks, settings.threads()).build();
+    Scheduler deliveries =
+        scheduler(
+                queue,
+                Lane.DELIVERY,
+                List.of(task(DeliveryQueue.JOB, deliveryRunner)),
+                DeliveryRunner.THREADS)
+            .executorService(onDemandThreads())
+            .build();
     synchronized (this) {
       if (!draining) {
         schedulers.addAll(List.of(analyses, deliveries));
@@ -112,19 +121,6 @@ public final class Workers {
             job.fail(instance.getId(), "The analysis failed " + MAX_ERRORS + " times: " + cause);
             return done();
           }
-        });
-  }
-
-  /** Its data counts the attempts that the receiver did not accept. */
-  private Task<String> delivery() {
-    return task(
-        DeliveryJob.NAME,
-        (instance, context) -> {
-          int failures = count(instance.getData());
-          boolean last = failures + 1 >= settings.deliveryAttempts();
-          return deliveryJob.attempt(Delivery.parse(instance.getId()), failures > 0, last)
-              ? done()
-              : again(deliveryDelay(failures), failures + 1);
         });
   }
 
@@ -172,19 +168,26 @@ public final class Workers {
     return data.isEmpty() ? 0 : Integer.parseInt(data);
   }
 
-  private Scheduler scheduler(Lane lane, List<Task<?>> tasks, int threads) {
+  static SchedulerBuilder scheduler(
+      javax.sql.DataSource queue, Lane lane, List<Task<?>> tasks, int threads) {
     return Scheduler.create(queue, tasks)
         .tableName(lane.table())
         .serializer(new TextSerializer())
-        .jdbcCustomization(new PostgreSqlJdbcCustomization(false, false))
+        .jdbcCustomization(Lane.dialect())
         .enablePriority()
         .threads(threads)
+
         // Takes only what it can start at once, so that no live recording waits behind a backlog.
         .pollUsingLockAndFetch(0.99, 1.0)
         .pollingInterval(Duration.ofSeconds(1))
         .heartbeatInterval(HEARTBEAT)
         .missedHeartbeatsLimit(MISSED_HEARTBEATS)
-        .shutdownMaxWait(DRAIN_LIMIT)
-        .build();
+        .shutdownMaxWait(DRAIN_LIMIT);
+  }
+
+  /** Idle threads are used again before another is made, and end after a minute. */
+  private static ExecutorService onDemandThreads() {
+    return Executors.newCachedThreadPool(
+        new ThreadFactoryBuilder().setNameFormat("delivery-%d").build());
   }
 }

@@ -1,7 +1,7 @@
 /**
- * The durable queues and what runs from them: analyses, subscription notices and write-back.
+ * The durable queues of analyses and deliveries, and the analyses themselves.
  *
- * <p>A job may run more than once, since a worker can die or freeze at any point. So each is safe
- * to repeat: an analysis commits only while its Task is still open, and a delivery is a PUT.
+ * <p>A job may run more than once, since a worker can die or freeze at any point. So each must be
+ * safe to repeat: an analysis commits only while its Task is still open.
  */
 package dev.auscult.jobs;

@@ -15,6 +15,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Attachment;
 import org.hl7.fhir.r4.model.CodeableConcept;
+import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Media;
 import org.hl7.fhir.r4.model.Reference;
@@ -90,8 +91,10 @@ public final class PresentedForm {
   /** The patient as the Media names them, or null when it does not. */
   public static @Nullable String patient(Reference subject) {
     String key =
-        subject.hasReference() ? subject.getReference() : subject.getIdentifier().getValue();
-    if (!subject.hasDisplay()) {
+        subject.getReference() != null
+            ? subject.getReference()
+            : subject.getIdentifier().getValue();
+    if (subject.getDisplay() == null) {
       return key;
     }
     return key == null ? subject.getDisplay() : subject.getDisplay() + " (" + key + ")";
@@ -99,12 +102,13 @@ public final class PresentedForm {
 
   /** The body site in words, or null when the Media gives none. */
   public static @Nullable String site(CodeableConcept site) {
-    if (site.hasText() || !site.hasCoding()) {
+    if (site.getText() != null || !site.hasCoding()) {
       return site.getText();
     }
-    return site.getCodingFirstRep().hasDisplay()
-        ? site.getCodingFirstRep().getDisplay()
-        : "site " + site.getCodingFirstRep().getCode();
+    Coding coding = site.getCodingFirstRep();
+    return coding.getDisplay() != null || coding.getCode() == null
+        ? coding.getDisplay()
+        : "site " + coding.getCode();
   }
 
   private static String describe(Media media) {
@@ -116,7 +120,8 @@ public final class PresentedForm {
                 media.getContent().getTitle())
             .filter(Objects::nonNull)
             .collect(Collectors.joining(", "));
-    return known.isEmpty() ? "Media/" + media.getIdPart() : known;
+    return (known.isEmpty() ? "Media/" + media.getIdPart() : known)
+        + (Results.isTimedByReceipt(media) ? ", dated by its time of receipt" : "");
   }
 
   private static List<Attachment> forms(

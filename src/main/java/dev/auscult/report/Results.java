@@ -9,6 +9,7 @@ import dev.auscult.analysis.SoundFinding;
 import dev.auscult.analysis.Verdict;
 import dev.auscult.audio.Recording;
 import dev.auscult.store.Ids;
+import dev.auscult.store.References;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
@@ -40,6 +41,9 @@ import org.hl7.fhir.r4.model.Type;
 public record Results(
     DiagnosticReport report, List<Observation> observations, List<Provenance> provenances) {
 
+  private static final String TIME_OF_RECEIPT =
+      " The recording gave no time of its own, so this report's time is that of receipt.";
+
   /**
    * Writes up an analysis.
    *
@@ -54,12 +58,16 @@ public record Results(
 
     DiagnosticReport report = report(media, issued);
     conclude(report, analysis);
+    if (isTimedByReceipt(media)) {
+      report.setConclusion(report.getConclusion() + TIME_OF_RECEIPT);
+    }
     report.setPresentedForm(PresentedForm.of(media, recording, analysis));
     List<Observation> observations = new ArrayList<>();
     List<Provenance> provenances = new ArrayList<>();
     for (MethodResult result : analysis.results()) {
       Provenance provenance = Run.of(source, audioSha256, result.model(), analysis).provenance();
       identify(provenance);
+      SecurityLabels.inherit(media, provenance);
       provenance.setRecordedElement(instant(issued)).setOccurred(dateTime(issued));
       provenance.addTarget(new Reference(report.getId() + firstVersion));
       for (Finding finding : result.findings()) {
@@ -117,7 +125,18 @@ public record Results(
 
   /** Sets a report's conclusion, in words and in codes, from the deciding findings. */
   public static void conclude(DiagnosticReport report, Analysis analysis) {
-    report.setConclusion(Wording.conclusion(analysis) + " " + Wording.DISCLAIMER);
+    // A review's lines come after the first, and hold what a clinician wrote.
+    boolean byReceipt =
+        report.hasConclusion()
+            && report
+                .getConclusion()
+                .split("\n", 2)[0]
+                .endsWith(Wording.DISCLAIMER + TIME_OF_RECEIPT);
+    report.setConclusion(
+        Wording.conclusion(analysis)
+            + " "
+            + Wording.DISCLAIMER
+            + (byReceipt ? TIME_OF_RECEIPT : ""));
     report.getConclusionCode().clear();
     for (Sound sound : Sound.values()) {
       analysis
@@ -138,6 +157,9 @@ public record Results(
     place(result, corrected, statedTime(corrected).orElse(before));
     if (result instanceof DiagnosticReport report) {
       PresentedForm.retitle(report, corrected);
+      if (statedTime(corrected).isPresent()) {
+        report.setConclusion(report.getConclusion().replace(TIME_OF_RECEIPT, ""));
+      }
     }
   }
 
@@ -165,7 +187,7 @@ public record Results(
   private static DiagnosticReport report(Media media, Instant issued) {
     DiagnosticReport report = new DiagnosticReport();
     report.addIdentifier(identify(report));
-    report.getMeta().addSecurity(Codes.aiAsserted());
+
     report
         .setStatus(DiagnosticReport.DiagnosticReportStatus.PRELIMINARY)
         .addCategory(Codes.concept(Codes.HL7 + "v2-0074", "OTH"))
@@ -182,7 +204,7 @@ public record Results(
       Finding finding, Analysis analysis, Media media, Instant issued) {
     Observation observation = FindingCodec.write(finding, analysis.quality().adequate());
     observation.addIdentifier(identify(observation));
-    observation.getMeta().addSecurity(Codes.aiAsserted());
+
     observation
         .setStatus(Observation.ObservationStatus.PRELIMINARY)
         .setIssuedElement(instant(issued))
@@ -192,14 +214,16 @@ public record Results(
     return observation;
   }
 
-  /** Gives a result the patient, encounter, order, site and time of its Media. */
+  /** Gives a result the patient, encounter, order, site, time and security labels of its Media. */
   private static void place(DomainResource result, Media media, Type time) {
     result.getContained().clear();
-    Reference subject = borrow(media, media.getSubject(), result);
-    Reference encounter = borrow(media, media.getEncounter(), result);
+    result.getMeta().setSecurity(null).addSecurity(Codes.aiAsserted());
+    SecurityLabels.inherit(media, result);
+    Reference subject = media.getSubject().copy();
+    Reference encounter = media.getEncounter().copy();
     if (result instanceof DiagnosticReport report) {
       report.setSubject(subject).setEncounter(encounter).setEffective(time).setBasedOn(null);
-      media.getBasedOn().forEach(order -> report.addBasedOn(borrow(media, order, report)));
+      media.getBasedOn().forEach(order -> report.addBasedOn(order.copy()));
     } else if (result instanceof Observation observation) {
       observation.setSubject(subject).setEncounter(encounter).setEffective(time);
       observation.setBodySite(media.getBodySite().copy());
@@ -207,6 +231,7 @@ public record Results(
         fitVitalSigns(observation);
       }
     }
+    borrowContained(media, result, result);
   }
 
   /** R4 holds every respiratory rate to a profile that wants a subject and at least a day. */
@@ -227,8 +252,13 @@ public record Results(
         .orElseGet(() -> dateTime(received == null ? issued : received.toInstant()));
   }
 
+  /** Whether a server has received it, and knows no time at which it was made. */
+  static boolean isTimedByReceipt(Media media) {
+    return media.getMeta().getLastUpdated() != null && statedTime(media).isEmpty();
+  }
+
   private static Optional<Type> statedTime(Media media) {
-    if (media.getCreated() instanceof Period period && period.hasStart()) {
+    if (media.getCreated() instanceof Period period && period.getStart() != null) {
       return Optional.of(period.copy());
     }
     if (media.getCreated() instanceof DateTimeType time && time.hasValue()) {
@@ -237,15 +267,23 @@ public record Results(
     return Optional.ofNullable(media.getIssued()).map(time -> dateTime(time.toInstant()));
   }
 
-  /** Copies a reference of the Media, and the resource too when the Media contains it. */
-  private static Reference borrow(Media media, Reference reference, DomainResource borrower) {
+  /**
+   * Copies what the Media contains and this resource refers to, and what that refers to in turn.
+   */
+  private static void borrowContained(Media media, Resource referrer, DomainResource borrower) {
+    if (!media.hasContained()) {
+      return;
+    }
+    List<String> targets = References.in(referrer).stream().map(Reference::getReference).toList();
     for (Resource contained : media.getContained()) {
       String id = contained.getIdPart();
-      if (("#" + id).equals(reference.getReference())) {
-        borrower.addContained(contained.copy());
+      if (targets.contains("#" + id)
+          && borrower.getContained().stream().noneMatch(held -> id.equals(held.getIdPart()))) {
+        Resource copy = contained.copy();
+        borrower.addContained(copy);
+        borrowContained(media, copy, borrower);
       }
     }
-    return reference.copy();
   }
 
   /** Gives a resource its id. The identifier lets another server recognise a second delivery. */

@@ -10,6 +10,7 @@ import dev.auscult.lineage.Lineage;
 import dev.auscult.lineage.Lineages;
 import dev.auscult.report.Codes;
 import dev.auscult.report.Results;
+import dev.auscult.report.SecurityLabels;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
 import dev.auscult.store.Database;
@@ -95,6 +96,7 @@ public final class Reviews {
       }
     }
     Provenance provenance = provenance(review, reviewer, now);
+    SecurityLabels.inherit(media, provenance);
     provenance.addEntity().setRole(ProvenanceEntityRole.REVISION).setWhat(to(before.report()));
     written.forEach(version -> provenance.addTarget(to(version)));
     written.add(transaction.create(provenance));

@@ -2,7 +2,8 @@ package dev.auscult.security;
 
 import ca.uhn.fhir.rest.server.exceptions.AuthenticationException;
 import ca.uhn.fhir.rest.server.exceptions.UnclassifiedServerFailureException;
-import dev.auscult.store.Environment;
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
 import io.quarkus.oidc.AccessTokenCredential;
 import io.quarkus.oidc.OIDCException;
 import io.quarkus.oidc.TenantIdentityProvider;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.eclipse.microprofile.jwt.JsonWebToken;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,11 +30,19 @@ import org.jspecify.annotations.Nullable;
 public final class Authenticator {
   private static final String BEARER = "Bearer ";
 
+  private static final Logger LOG = Logger.getLogger(Authenticator.class);
+
+  /** A client that keeps trying fills no log. */
+  private final Cache<String, Boolean> loggedLately =
+      CacheBuilder.newBuilder().expireAfterWrite(Duration.ofSeconds(10)).maximumSize(100).build();
+
   private final boolean enabled;
+  private final String audience;
   private final Instance<TenantIdentityProvider> oidc;
 
-  Authenticator(Environment environment, Instance<TenantIdentityProvider> oidc) {
-    this.enabled = environment.text("AUSCULT_OIDC_ISSUER").isPresent();
+  Authenticator(AccessSettings settings, Instance<TenantIdentityProvider> oidc) {
+    this.enabled = settings.issuer().isPresent();
+    this.audience = settings.audience().orElse("");
     this.oidc = oidc;
   }
 
@@ -49,33 +59,36 @@ public final class Authenticator {
     if (authorization == null || !authorization.regionMatches(true, 0, BEARER, 0, 7)) {
       throw refusal("This server needs a bearer token", "");
     }
+    String bearer = authorization.substring(7).strip();
     SecurityIdentity identity;
     try {
       identity =
           oidc.get()
-              .authenticate(new AccessTokenCredential(authorization.substring(7).strip()))
+              .authenticate(new AccessTokenCredential(bearer))
               .await()
               .atMost(Duration.ofSeconds(30));
     } catch (AuthenticationFailedException e) {
-      throw invalidToken();
+      throw invalidToken(bearer, e);
     } catch (OIDCException | TimeoutException e) {
       throw new UnclassifiedServerFailureException(503, "The OpenID provider cannot be reached")
           .addResponseHeader("Retry-After", "5");
     }
     if (identity == null || !(identity.getPrincipal() instanceof JsonWebToken token)) {
-      throw invalidToken();
+      throw invalidToken(bearer, null);
     }
-    return callerOf(token, address);
+    Caller caller = callerOf(token, address);
+    if (caller.scopes().isEmpty()) {
+      log("A token grants nothing: it has no SMART scope in 'scope', 'scp' or 'roles'");
+    }
+    return caller;
   }
 
   /** The caller that an already verified access token describes. */
   public static Caller callerOf(JsonWebToken token, @Nullable String address) {
-    List<Scope> scopes =
-        Stream.of("scope", "scp")
-            .flatMap(claim -> texts(token, claim))
-            .flatMap(text -> Stream.of(text.split("\\s+", -1)))
-            .flatMap(text -> Scope.parse(text).stream())
-            .toList();
+    // Entra gives a service client its permissions as roles. A person's roles must not widen what
+    // they have let an app do.
+    List<Scope> delegated = scopes(token, "scope", "scp");
+    List<Scope> scopes = delegated.isEmpty() ? scopes(token, "roles") : delegated;
     String patient =
         first(token, "patient")
             .map(id -> id.replaceFirst("^Patient/", ""))
@@ -85,11 +98,19 @@ public final class Authenticator {
     return new Caller(
         first(token, "sub", "client_id", "azp").orElse("unnamed"),
         first(token, "name", "preferred_username").orElse(null),
-        first(token, "client_id", "azp").orElse(null),
+        first(token, "client_id", "azp", "appid").orElse(null),
         first(token, "jti").orElse(null),
         address,
         scopes,
         patient);
+  }
+
+  private static List<Scope> scopes(JsonWebToken token, String... claims) {
+    return Stream.of(claims)
+        .flatMap(claim -> texts(token, claim))
+        .flatMap(text -> Stream.of(text.split("\\s+", -1)))
+        .flatMap(text -> Scope.parse(text).stream())
+        .toList();
   }
 
   private static Optional<String> first(JsonWebToken token, String... claims) {
@@ -104,7 +125,14 @@ public final class Authenticator {
         .filter(text -> !text.isBlank());
   }
 
-  private static AuthenticationException invalidToken() {
+  private void log(String line) {
+    if (loggedLately.asMap().putIfAbsent(line, true) == null) {
+      LOG.warn(line);
+    }
+  }
+
+  private AuthenticationException invalidToken(String token, @Nullable Throwable failure) {
+    log("A token was refused: " + TokenFaults.explain(token, failure, audience));
     return refusal(
         "The token is malformed, expired, not signed by this server's issuer, or meant for"
             + " another audience",

@@ -26,12 +26,14 @@ public final class EhrTokens {
   private static final int MAX_ANSWER_BYTES = 64 << 10;
 
   private final OutboundSettings settings;
+  private final EhrKeys keys;
   private final Outbound outbound;
   private final Clock clock;
   private String token = "";
   private Instant renewAt = Instant.MIN;
 
-  EhrTokens(OutboundSettings settings, Outbound outbound, Clock clock) {
+  EhrTokens(OutboundSettings settings, EhrKeys keys, Outbound outbound, Clock clock) {
+    this.keys = keys;
     this.settings = settings;
     this.outbound = outbound;
     this.clock = clock;
@@ -58,20 +60,9 @@ public final class EhrTokens {
     if (clock.instant().isBefore(renewAt)) {
       return token;
     }
-    String basic = encode(client.clientId()) + ":" + encode(client.secret());
-    String scope = client.scope().isEmpty() ? "" : "&scope=" + encode(client.scope());
-    HttpRequest request =
-        HttpRequest.newBuilder(client.tokenUrl())
-            .header(
-                "Authorization",
-                "Basic " + Base64.getEncoder().encodeToString(basic.getBytes(UTF_8)))
-            .header("Content-Type", "application/x-www-form-urlencoded")
-            .header("Accept", "application/json")
-            .POST(BodyPublishers.ofString("grant_type=client_credentials" + scope))
-            .build();
-    Outbound.Answer answer = outbound.fetch(request, MAX_ANSWER_BYTES);
+    Outbound.Answer answer = outbound.fetch(grantRequest(client), MAX_ANSWER_BYTES);
     if (!answer.isSuccess()) {
-      throw new IOException("The token endpoint answered " + answer.status());
+      throw new IOException("The token endpoint answered " + answer.status() + why(answer));
     }
     JsonNode grant = parse(answer.body());
     token = grant.path("access_token").asText();
@@ -80,6 +71,39 @@ public final class EhrTokens {
     }
     renewAt = clock.instant().plusSeconds(grant.path("expires_in").asInt(60) * 9L / 10);
     return token;
+  }
+
+  /** A key is used before a secret, so that a client can move from one to the other. */
+  private HttpRequest grantRequest(ClientCredentials client) throws IOException {
+    HttpRequest.Builder request =
+        HttpRequest.newBuilder(client.tokenUrl())
+            .header("Content-Type", "application/x-www-form-urlencoded")
+            .header("Accept", "application/json");
+    String form = "grant_type=client_credentials";
+    form += client.scope().isEmpty() ? "" : "&scope=" + encode(client.scope());
+    if (keys.isConfigured()) {
+      form +=
+          "&client_assertion_type="
+              + encode("urn:ietf:params:oauth:client-assertion-type:jwt-bearer")
+              + "&client_assertion="
+              + keys.assertion(client, clock.instant());
+    } else {
+      String basic = encode(client.clientId()) + ":" + encode(client.secret());
+      request.header(
+          "Authorization", "Basic " + Base64.getEncoder().encodeToString(basic.getBytes(UTF_8)));
+    }
+    return request.POST(BodyPublishers.ofString(form)).build();
+  }
+
+  /** OAuth's error and its description, which concern the client and no patient. */
+  private static String why(Outbound.Answer refusal) {
+    try {
+      JsonNode error = parse(refusal.body());
+      String words = error.path("error").asText() + " " + error.path("error_description").asText();
+      return words.isBlank() ? "" : ": " + TokenFaults.printable(words);
+    } catch (IOException notJson) {
+      return "";
+    }
   }
 
   private static JsonNode parse(byte[] json) throws IOException {

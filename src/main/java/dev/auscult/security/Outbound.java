@@ -57,8 +57,17 @@ public final class Outbound {
     return await(client.get().sendAsync(request, BodyHandlers.discarding())).statusCode();
   }
 
-  /** Sends a request and reads the answer. */
+  /** Sends a request and reads the answer, which must not be longer than this. */
   public Answer fetch(HttpRequest request, int maxBytes) throws IOException {
+    return read(request, maxBytes, false);
+  }
+
+  /** Sends a request, and keeps as much of the answer's beginning as fits. */
+  public Answer exchange(HttpRequest request, int maxBytes) throws IOException {
+    return read(request, maxBytes, true);
+  }
+
+  private Answer read(HttpRequest request, int maxBytes, boolean mayCut) throws IOException {
     ByteArrayOutputStream body = new ByteArrayOutputStream();
     CompletableFuture<Integer> status = new CompletableFuture<>();
     CompletableFuture<HttpResponse<Void>> exchange =
@@ -68,10 +77,12 @@ public final class Outbound {
                 request,
                 BodyHandlers.ofByteArrayConsumer(
                     part -> {
-                      if (part.isPresent() && body.size() + part.get().length > maxBytes) {
+                      byte[] bytes = part.orElse(new byte[0]);
+                      int room = maxBytes - body.size();
+                      if (bytes.length > room && !mayCut) {
                         status.completeExceptionally(new TooLargeException(maxBytes));
                       } else if (!status.isDone()) {
-                        part.ifPresent(body::writeBytes);
+                        body.write(bytes, 0, Math.min(bytes.length, room));
                       }
                     }));
     try {

@@ -19,7 +19,7 @@ public record OutboundSettings(
     Optional<ClientCredentials> credentials,
     AddressList authorised) {
 
-  /** For OAuth's client credentials grant. */
+  /** For OAuth's client credentials grant. The secret is empty if {@link EhrKeys} stand for it. */
   public record ClientCredentials(URI tokenUrl, String clientId, String secret, String scope) {
     @Override
     public String toString() {
@@ -32,11 +32,12 @@ public record OutboundSettings(
     Optional<URI> tokenUrl = environment.url("AUSCULT_EHR_TOKEN_URL");
     Optional<String> clientId = environment.text("AUSCULT_EHR_CLIENT_ID");
     Optional<String> secret = environment.text("AUSCULT_EHR_CLIENT_SECRET");
+    boolean hasKey = environment.text(EhrKeys.SETTING).isPresent();
     if (tokenUrl.isPresent() != clientId.isPresent()
-        || tokenUrl.isPresent() != secret.isPresent()) {
+        || (tokenUrl.isPresent() ? secret.isEmpty() && !hasKey : secret.isPresent())) {
       throw new SetupException(
-          "Set all of AUSCULT_EHR_TOKEN_URL, AUSCULT_EHR_CLIENT_ID and AUSCULT_EHR_CLIENT_SECRET,"
-              + " or none");
+          "Set all of AUSCULT_EHR_TOKEN_URL, AUSCULT_EHR_CLIENT_ID and either"
+              + " AUSCULT_EHR_PRIVATE_KEY or AUSCULT_EHR_CLIENT_SECRET, or none");
     }
     String scope = environment.text("AUSCULT_EHR_SCOPE").orElse("");
     return new OutboundSettings(
@@ -44,7 +45,12 @@ public record OutboundSettings(
         new AddressList(environment.urls("AUSCULT_SUBSCRIBERS")),
         ehr,
         tokenUrl.map(
-            url -> new ClientCredentials(url, clientId.orElseThrow(), secret.orElseThrow(), scope)),
+            url -> new ClientCredentials(url, clientId.orElseThrow(), secret.orElse(""), scope)),
         new AddressList(ehr.stream().toList()));
+  }
+
+  /** The EHR's FHIR base, without a final slash. */
+  public Optional<String> ehrBase() {
+    return ehr.map(url -> url.toString().replaceFirst("/+$", ""));
   }
 }

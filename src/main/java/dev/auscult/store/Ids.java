@@ -1,6 +1,8 @@
 package dev.auscult.store;
 
 import java.security.SecureRandom;
+import java.time.Instant;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Pattern;
 
@@ -20,5 +22,12 @@ public final class Ids {
 
   public static boolean isValid(String id) {
     return VALID.matcher(id).matches();
+  }
+
+  /** When an id was made, if it has the form that {@link #next} gives. */
+  static Optional<Instant> timeOf(String id) {
+    return id.matches("[0-9a-f]{8}-[0-9a-f]{4}-7[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}")
+        ? Optional.of(Instant.ofEpochMilli(UUID.fromString(id).getMostSignificantBits() >>> 16))
+        : Optional.empty();
   }
 }

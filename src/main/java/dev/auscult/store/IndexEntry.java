@@ -125,7 +125,9 @@ final class IndexEntry {
     }
     // An audit event's other agents and entities are not patients, though they have identifiers.
     boolean mayBePatient =
-        reference.hasType() ? reference.getType().equals("Patient") : !type.equals("AuditEvent");
+        reference.getType() != null
+            ? reference.getType().equals("Patient")
+            : !type.equals("AuditEvent");
     if (reference.hasIdentifier() && (!onlyPatients || mayBePatient)) {
       addToken(name, reference.getIdentifier());
     }

@@ -3,6 +3,7 @@ package dev.auscult.store;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -81,6 +82,8 @@ public final class Postgres implements AutoCloseable {
     properties.setProperty("user", user);
     properties.setProperty("password", password);
     properties.setProperty("tcpKeepAlive", "true");
+    // An auditor may be given a standby, which is enough to read from.
+    properties.setProperty("targetServerType", "preferPrimary");
     return DriverManager.getConnection(url, properties);
   }
 
@@ -96,6 +99,7 @@ public final class Postgres implements AutoCloseable {
     try {
       return Flyway.configure()
           .dataSource(url, user, password)
+          .jdbcProperties(Map.of("targetServerType", "preferPrimary"))
           .loggers("slf4j")
           .load()
           .migrate()

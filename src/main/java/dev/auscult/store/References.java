@@ -1,5 +1,6 @@
 package dev.auscult.store;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -46,5 +47,10 @@ public final class References {
     return Optional.ofNullable(reference.getReference())
         .map(References::withoutVersion)
         .filter(PATIENT.asMatchPredicate());
+  }
+
+  /** Every reference in a resource, and in those that it contains. */
+  public static List<Reference> in(Resource resource) {
+    return Fhir.context().newTerser().getAllPopulatedChildElementsOfType(resource, Reference.class);
   }
 }

@@ -44,6 +44,11 @@ public final class Search {
     return new Search(type, List.of(), List.of(), DEFAULT_COUNT, null);
   }
 
+  /** Text as one search value: its commas, bars and dollar signs are not FHIR's. */
+  public static String escape(String text) {
+    return text.replaceAll("[\\\\,|$]", "\\\\$0");
+  }
+
   public String type() {
     return type;
   }

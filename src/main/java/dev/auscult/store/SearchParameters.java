@@ -120,7 +120,7 @@ public final class SearchParameters {
               date("date", "date")),
           type("Patient", IDENTIFIER, token("gender", "gender"), date("birthdate", "birthDate")),
           type("Subscription", STATUS, token("type", "channel.type")),
-          type("Binary"));
+          type("Binary", reference("security-context", "securityContext")));
 
   private SearchParameters() {}
 

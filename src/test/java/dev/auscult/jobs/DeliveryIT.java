@@ -13,17 +13,26 @@ import dev.auscult.Ehr;
 import dev.auscult.FhirValidation;
 import dev.auscult.Receiver;
 import dev.auscult.RunningServer;
-import dev.auscult.store.Postgres;
+import dev.auscult.store.Fhir;
 import dev.auscult.store.References;
-import java.sql.Connection;
-import java.sql.ResultSet;
-import java.sql.SQLException;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Date;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CountDownLatch;
+import java.util.stream.IntStream;
+import java.util.zip.GZIPOutputStream;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.hl7.fhir.r4.model.AuditEvent;
+import org.hl7.fhir.r4.model.Binary;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Media;
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Subscription;
 import org.hl7.fhir.r4.model.Task;
 import org.jspecify.annotations.Nullable;
@@ -134,22 +143,25 @@ class DeliveryIT {
     subscribe("/hooks/down", null);
     ehr.awaitReport(ehr.submit(media(patient, wav(72))));
     patiently().until(() -> receiver.requests("/hooks/down").size() >= 2);
+    String failed = "status=failed&code=deliver&patient=" + patient;
+    assertThat(ehr.search(Task.class, failed))
+        .singleElement()
+        .matches(task -> task.getBusinessStatus().getText().equals("Being retried"));
 
     // Stands in for three days of failures.
     patiently()
         .until(
             () ->
-                count(
+                server.count(
                         "with aged as (update delivery_job set task_data = '1099', execution_time ="
                             + " now() where not picked and task_instance like 'Subscription/%'"
                             + " returning 1) select count(*) from aged")
                     > 0);
-    String failed = "status=failed&code=deliver&patient=" + patient;
-    Task task =
-        patiently().until(() -> ehr.search(Task.class, failed), found -> !found.isEmpty()).get(0);
+    awaitEmptyQueue();
+    Task task = ehr.search(Task.class, failed).get(0);
+    assertThat(task.getBusinessStatus().getText()).isEqualTo("Not being retried");
     assertThat(task.getStatusReason().getText()).contains("503");
     assertThat(FhirValidation.errors(task)).isEmpty();
-    awaitEmptyQueue();
 
     int before = receiver.requests("/hooks/down").size();
     body(ehr.request().post(References.to(task) + "/$retry"), 200, Task.class);
@@ -159,6 +171,95 @@ class DeliveryIT {
     assertThat(receiver.requests("/hooks/down"))
         .filteredOn(notice -> notice.status() == 204)
         .hasSize(1);
+    assertThat(ehr.read(Task.class, References.to(task)).getStatus())
+        .isEqualTo(Task.TaskStatus.COMPLETED);
+  }
+
+  @Test
+  void aSubscriberThatHangsDelaysNoOther() {
+    CountDownLatch release = receiver.hang("/hooks/hung");
+    try {
+      for (String path : List.of("/hooks/hung-1", "/hooks/hung-2", "/hooks/prompt")) {
+        body(
+            ehr.post(subscription(path, null).setCriteria("Observation?patient=" + patient)),
+            201,
+            Subscription.class);
+      }
+      IntStream.range(0, 4).forEach(i -> ehr.awaitReport(ehr.submit(media(patient, wav(74)))));
+      int results = ehr.search(Observation.class, "patient=" + patient).size();
+
+      assertThat(results).isGreaterThan(2 * ReceiverSlots.PER_RECEIVER);
+      // Less than the 30 s after which a hanging request gives its thread back.
+      patiently()
+          .atMost(Duration.ofSeconds(20))
+          .until(() -> receiver.requests("/hooks/prompt").size() == results);
+      assertThat(receiver.requests("/hooks/hung-1").size()).isLessThan(results);
+    } finally {
+      release.countDown();
+    }
+    awaitEmptyQueue();
+  }
+
+  @Test
+  void aFailedNoticeOfAMediaDoesNotHideItsAnalysis() {
+    receiver.answer("/hooks/media", 500, NOTHING);
+    body(
+        ehr.post(subscription("/hooks/media", null).setCriteria("Media?patient=" + patient)),
+        201,
+        Subscription.class);
+    Media media = ehr.submit(media(patient, wav(75)));
+    patiently().until(() -> !ehr.search(Task.class, "code=deliver&patient=" + patient).isEmpty());
+
+    assertThat(ehr.awaitReport(media).getResult()).isNotEmpty();
+    receiver.answer("/hooks/media", 200, NOTHING);
+    awaitEmptyQueue();
+  }
+
+  @Test
+  void aSubscriptionIsOffOnceItsEndHasPassed() {
+    Subscription past =
+        subscription("/hooks/past", null).setEnd(Date.from(Instant.now().minusSeconds(1)));
+    Subscription soon =
+        subscription("/hooks/soon", null).setEnd(Date.from(Instant.now().plusSeconds(4)));
+
+    Subscription stored = body(ehr.post(soon), 201, Subscription.class);
+    assertThat(stored.getStatus().toCode()).isEqualTo("active");
+    assertThat(body(ehr.post(past), 201, Subscription.class).getStatus().toCode()).isEqualTo("off");
+    patiently()
+        .until(
+            () ->
+                ehr.search(Subscription.class, "status=active&_id=" + stored.getIdPart())
+                    .isEmpty());
+    assertThat(ehr.read(Subscription.class, References.to(stored)).getStatus().toCode())
+        .isEqualTo("off");
+  }
+
+  @Test
+  void fetchedAudioMayComeInAFhirBinaryOrGzipped() throws Exception {
+    byte[] audio = wav(76);
+    Binary binary = new Binary().setContentType("audio/wav").setData(audio);
+    byte[] json = Fhir.toJson(binary).getBytes(UTF_8);
+    byte[] xml = Fhir.context().newXmlParser().encodeResourceToString(binary).getBytes(UTF_8);
+    Media media = media(patient, null);
+    media.getContent().setUrl(receiver.url("/audio/wrapped")).setSize(audio.length);
+
+    for (byte[] answer : List.of(json, xml, gzip(audio), gzip(json))) {
+      receiver.answer("/audio/wrapped", 200, answer);
+      assertThat(ehr.submit(media).getContent().getHash()).isEqualTo(DigestUtils.sha1(audio));
+    }
+    receiver.answer("/audio/wrapped", 200, gzip(new byte[50 << 20]));
+    assertThat(refusal(ehr.post(media), 422)).contains("content.size");
+    receiver.answer(
+        "/audio/wrapped", 200, Fhir.toJson(new Patient().setActive(true)).getBytes(UTF_8));
+    assertThat(refusal(ehr.post(media), 422)).contains("neither audio nor a FHIR Binary");
+  }
+
+  private static byte[] gzip(byte[] bytes) throws IOException {
+    ByteArrayOutputStream packed = new ByteArrayOutputStream();
+    try (GZIPOutputStream out = new GZIPOutputStream(packed)) {
+      out.write(bytes);
+    }
+    return packed.toByteArray();
   }
 
   @Test
@@ -213,15 +314,6 @@ class DeliveryIT {
   }
 
   private static void awaitEmptyQueue() {
-    patiently().until(() -> count("select count(*) from delivery_job") == 0);
-  }
-
-  private static int count(String sql) throws SQLException {
-    try (Postgres postgres = server.database();
-        Connection connection = postgres.connect();
-        ResultSet row = connection.createStatement().executeQuery(sql)) {
-      row.next();
-      return row.getInt(1);
-    }
+    server.awaitIdle();
   }
 }

@@ -1,0 +1,95 @@
+package dev.auscult.console;
+
+import dev.auscult.api.JobOperations;
+import dev.auscult.api.SearchResult;
+import dev.auscult.api.Searches;
+import dev.auscult.jobs.DeliveryTasks;
+import dev.auscult.report.PresentedForm;
+import dev.auscult.security.Caller;
+import dev.auscult.security.Permission;
+import io.quarkus.qute.TemplateInstance;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.core.Response;
+import jakarta.ws.rs.core.UriInfo;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import org.hl7.fhir.r4.model.Task;
+import org.jboss.resteasy.reactive.RestPath;
+
+/** The deliveries that have failed, each with the receiver's reason and a way to try again. */
+@Path("/deliveries")
+@Produces(Templates.HTML)
+public final class DeliveriesPage {
+  private final Visitor visitor;
+  private final Searches searches;
+  private final JobOperations jobs;
+
+  /**
+   * One delivery's Task.
+   *
+   * @param resource what is being delivered
+   * @param address its page; empty if it has none
+   */
+  public record Row(
+      String taskId,
+      String resource,
+      String address,
+      String patient,
+      String receiver,
+      String reason,
+      Badge state,
+      Moment since,
+      boolean waiting) {
+    static Row of(Task task) {
+      String resource = DeliveryTasks.resource(task);
+      String destination = DeliveryTasks.destination(task);
+      boolean waiting = task.getStatus() == Task.TaskStatus.REQUESTED;
+      String standing =
+          Objects.requireNonNullElse(task.getBusinessStatus().getText(), "Not being retried");
+      return new Row(
+          task.getIdPart(),
+          resource,
+          resource.startsWith("DiagnosticReport/")
+              ? resource.replace("DiagnosticReport/", "/console/reports/")
+              : "",
+          Objects.requireNonNullElse(PresentedForm.patient(task.getFor()), ""),
+          destination.contains("/") ? destination : destination.toUpperCase(Locale.ROOT),
+          Objects.requireNonNullElse(task.getStatusReason().getText(), ""),
+          waiting ? new Badge("Being sent", "busy") : new Badge(standing, "bad"),
+          new Moment(task.getAuthoredOn().toInstant()),
+          waiting);
+    }
+  }
+
+  DeliveriesPage(Visitor visitor, Searches searches, JobOperations jobs) {
+    this.visitor = visitor;
+    this.searches = searches;
+    this.jobs = jobs;
+  }
+
+  @GET
+  public TemplateInstance list(UriInfo page) {
+    Caller caller = visitor.caller();
+    Map<String, List<String>> query = Listing.paging(page);
+    query.put("code", List.of("deliver"));
+    query.put("status", List.of("failed,requested"));
+    SearchResult result = searches.search(caller, "Task", query);
+    List<Row> rows = result.matches().stream().map(it -> Row.of(it.parse(Task.class))).toList();
+    return Templates.deliveries(
+        visitor.frame(),
+        caller.may(Permission.UPDATE, "Task"),
+        Listing.of(rows, result.next(), page));
+  }
+
+  @POST
+  @Path("{id}/retry")
+  public Response retry(@RestPath String id) {
+    jobs.retryTask(visitor.caller(), id);
+    return Templates.seeOther("/console/deliveries");
+  }
+}

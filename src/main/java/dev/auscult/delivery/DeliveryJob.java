@@ -1,0 +1,240 @@
+package dev.auscult.delivery;
+
+import dev.auscult.audit.AuditTrail;
+import dev.auscult.jobs.Delivery;
+import dev.auscult.jobs.DeliveryHandler;
+import dev.auscult.jobs.DeliveryHandler.Outcome;
+import dev.auscult.jobs.DeliveryQueue;
+import dev.auscult.jobs.DeliveryTasks;
+import dev.auscult.store.Database;
+import dev.auscult.store.Outages;
+import dev.auscult.store.StoredResource;
+import dev.auscult.store.Transaction;
+import io.micrometer.core.instrument.MeterRegistry;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes one attempt at a delivery, in its turn. The trail gets an event before the data first
+ * leaves, one for the first failure, and one for how it ends after that.
+ */
+@Singleton
+final class DeliveryJob implements DeliveryHandler {
+  private static final Logger LOG = Logger.getLogger(DeliveryJob.class);
+
+  private final Database database;
+  private final AuditTrail trail;
+  private final DeliveryQueue queue;
+  private final DeliveryTasks tasks;
+  private final Receivers receivers;
+  private final RestHookNotices notices;
+  private final MeterRegistry meters;
+
+  DeliveryJob(
+      Database database,
+      AuditTrail trail,
+      DeliveryQueue queue,
+      DeliveryTasks tasks,
+      Receivers receivers,
+      RestHookNotices notices,
+      MeterRegistry meters) {
+    this.database = database;
+    this.trail = trail;
+    this.queue = queue;
+    this.tasks = tasks;
+    this.receivers = receivers;
+    this.notices = notices;
+    this.meters = meters;
+  }
+
+  @Override
+  public Outcome attempt(Delivery delivery, Delivery.Progress progress, boolean last) {
+    Optional<Outcome> withoutSending = database.call(tx -> withoutSending(tx, delivery));
+    if (withoutSending.isPresent()) {
+      return withoutSending.get();
+    }
+    Attempt attempt = new Attempt(delivery, progress);
+    try {
+      attempt.send();
+    } catch (IOException e) {
+      return attempt.failed(DeliveryException.of(e), last);
+    } catch (RuntimeException e) {
+      if (Outages.isOutage(e)) {
+        throw e;
+      }
+      // Its message could quote the report.
+      LOG.errorf("A delivery threw %s at %s", e.getClass().getName(), origin(e));
+      IOException fault = new IOException("The server failed. Its log has the details.");
+      return attempt.failed(DeliveryException.of(fault), last);
+    }
+    return attempt.succeeded();
+  }
+
+  /** What becomes of a job that is not to be sent, or not yet. */
+  private Optional<Outcome> withoutSending(Transaction transaction, Delivery delivery) {
+    StoredResource current = transaction.resolve(delivery.resource()).orElseThrow();
+    boolean withdrawn = ReportVersion.isWithdrawn(current);
+    if (!RestHookNotices.serves(delivery)) {
+      int delivered = state(transaction, delivery).deliveredVersion;
+      if (delivered >= delivery.version()) {
+        tasks.delivered(transaction, delivery);
+        return Optional.of(Outcome.ENDED);
+      }
+      if (withdrawn && delivery.version() < current.version()) {
+        queue.enqueue(transaction, delivery.ofVersion(current.version()), List.of());
+        return Optional.of(Outcome.ENDED);
+      }
+    }
+    // A withdrawal waits only for a request that is under way, lest that land after it.
+    Delivery previous = delivery.ofVersion(delivery.version() - 1);
+    boolean isWithdrawal = withdrawn && delivery.version() == current.version();
+    boolean waits =
+        isWithdrawal
+            ? queue.isSendingUpTo(transaction, previous)
+            : queue.holdsUpTo(transaction, previous);
+    return waits ? Optional.of(Outcome.NOT_ITS_TURN) : Optional.empty();
+  }
+
+  private static DeliveryState state(Transaction transaction, Delivery delivery) {
+    return DeliveryState.read(transaction, delivery.destination(), delivery.resource());
+  }
+
+  private static String origin(RuntimeException fault) {
+    return Stream.of(fault.getStackTrace())
+        .filter(frame -> frame.getClassName().startsWith("dev.auscult."))
+        .findFirst()
+        .map(StackTraceElement::toString)
+        .orElse("an unknown place");
+  }
+
+  private final class Attempt {
+    private final Delivery delivery;
+    private final Delivery.Progress progress;
+    private final boolean isNotice;
+    private @Nullable Parcel parcel;
+
+    Attempt(Delivery delivery, Delivery.Progress progress) {
+      this.delivery = delivery;
+      this.progress = progress;
+      this.isNotice = RestHookNotices.serves(delivery);
+    }
+
+    void send() throws IOException {
+      if (isNotice) {
+        parcel = database.call(transaction -> notices.pack(transaction, delivery)).orElse(null);
+        if (parcel != null) {
+          if (progress.failures() == 0) {
+            trail.record(parcel.event());
+          }
+          parcel.sending().send();
+        }
+        return;
+      }
+      Receiver receiver = receivers.of(delivery);
+      try {
+        send(receiver, delivery.subject(), progress.companions());
+      } catch (DeliveryException e) {
+        if (e.kind() == DeliveryException.Kind.UNAVAILABLE
+            || !receiver.keepsOnlyTheNewest()
+            || database.call(this::currentVersion) == delivery.version()) {
+          throw e;
+        }
+        send(receiver, delivery.resource(), List.of());
+      }
+    }
+
+    private void send(Receiver receiver, String report, List<String> companions)
+        throws IOException {
+      try {
+        parcel = database.call(tx -> pack(tx, receiver, report, companions)).orElse(null);
+      } catch (UncheckedIOException e) {
+        throw e.getCause();
+      }
+      if (parcel != null) {
+        parcel.sending().send();
+      }
+    }
+
+    private Optional<Parcel> pack(
+        Transaction transaction, Receiver receiver, String reference, List<String> companions) {
+      StoredResource report = transaction.resolve(reference).orElseThrow();
+      Optional<Parcel> packed;
+      try {
+        packed = receiver.pack(transaction, ReportVersion.read(transaction, report, companions));
+      } catch (DeliveryException e) {
+        throw new UncheckedIOException(e);
+      }
+      if (packed.isPresent() && state(transaction, delivery).attemptedVersion < report.version()) {
+        change(transaction, state -> state.attemptedVersion = report.version());
+        trail.record(packed.get().event());
+      }
+      return packed;
+    }
+
+    Outcome succeeded() {
+      Parcel sent = parcel;
+      if (sent == null) {
+        database.run(transaction -> tasks.dropped(transaction, delivery));
+        return Outcome.ENDED;
+      }
+      count("delivered");
+      database.run(
+          transaction -> {
+            if (progress.failures() > 0) {
+              trail.record(sent.event());
+            }
+            tasks.delivered(transaction, delivery);
+            int version = sent.subject().version();
+            if (!isNotice) {
+              change(transaction, state -> state.deliveredVersion = version);
+            }
+            // A worker that froze can land an old version after another has sent a newer one. A
+            // version that is still queued is not queued twice.
+            int current = currentVersion(transaction);
+            if (current > version) {
+              queue.enqueue(transaction, delivery.ofVersion(current), List.of());
+            }
+          });
+      return Outcome.ENDED;
+    }
+
+    Outcome failed(DeliveryException failure, boolean last) {
+      boolean givenUp = last || failure.kind() == DeliveryException.Kind.UNSENDABLE;
+      count(givenUp ? "abandoned" : "failed");
+      String summary = (last ? "Given up. " : "") + failure.getMessage();
+      boolean news = givenUp || progress.failures() == 0;
+      if (news) {
+        LOG.warnf("Delivery to %s failed. %s", delivery.destination(), summary);
+      }
+      Parcel tried = parcel;
+      database.run(
+          transaction -> {
+            if (news && tried != null) {
+              trail.record(tried.event().failed(summary));
+            }
+            tasks.failed(transaction, delivery, failure.reason(), progress.failures() + 1, givenUp);
+          });
+      return givenUp ? Outcome.ENDED : Outcome.FAILED;
+    }
+
+    private int currentVersion(Transaction transaction) {
+      return transaction.resolve(delivery.resource()).orElseThrow().version();
+    }
+
+    private void change(Transaction transaction, Consumer<DeliveryState> change) {
+      DeliveryState.change(transaction, delivery.destination(), delivery.resource(), change);
+    }
+
+    private void count(String outcome) {
+      String kind = isNotice ? "subscription" : delivery.destination();
+      meters.counter("auscult.deliveries", "kind", kind, "outcome", outcome).increment();
+    }
+  }
+}

@@ -1,0 +1,126 @@
+package dev.auscult.delivery;
+
+import dev.auscult.store.ClientChosenIds;
+import dev.auscult.store.Database;
+import dev.auscult.store.Identifiers;
+import dev.auscult.store.References;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.hl7.fhir.r4.model.Identifier;
+import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.Resource;
+
+/** Turns the references that a client wrote into those that mean the same in the EHR. */
+final class EhrReferences {
+  private final EhrClient ehr;
+  private final Database database;
+  private final boolean pushed;
+  private final Map<String, Reference> translated = new HashMap<>();
+
+  /**
+   * Serves one recording's resources.
+   *
+   * @param pushed whether it came through the inbox, so that its references are the EHR's already
+   */
+  EhrReferences(EhrClient ehr, Database database, boolean pushed) {
+    this.ehr = ehr;
+    this.database = database;
+    this.pushed = pushed;
+  }
+
+  private record StoredHere(Resource resource, boolean underChosenId) {}
+
+  /** Whether a subject says who is meant, and not just in words. */
+  static boolean namesSomeone(Reference subject) {
+    return subject.getReference() != null || subject.getIdentifier().getValue() != null;
+  }
+
+  /** Makes a reference point to another's target. */
+  static void redirect(Reference reference, Reference target) {
+    reference.setReference(target.getReference());
+    if (target.getReference() == null) {
+      reference.setType(target.getType());
+      if (target.hasIdentifier()) {
+        reference.setIdentifier(target.getIdentifier().copy());
+      } else if (!reference.hasDisplay()) {
+        reference.setDisplay(target.getDisplay());
+      }
+    }
+  }
+
+  /** Keeps what a reference says, in a form that no server tries to resolve. */
+  static void detach(Reference reference, String base) {
+    String literal = reference.getReference();
+    if (literal != null && !literal.startsWith("#")) {
+      reference.setReference(null);
+      if (!reference.hasIdentifier()) {
+        String address = literal.contains(":") ? literal : base + "/" + literal;
+        reference.getIdentifier().setSystem("urn:ietf:rfc:3986").setValue(address);
+      }
+    }
+  }
+
+  void translate(Reference reference) throws IOException {
+    String literal = reference.getReference();
+    if (literal == null || literal.startsWith("#")) {
+      return;
+    }
+    if (!translated.containsKey(literal)) {
+      translated.put(literal, inEhr(literal));
+    }
+    redirect(reference, Objects.requireNonNull(translated.get(literal)));
+  }
+
+  /** A patient who is named only by an identifier is looked up, so that their chart shows it. */
+  void lookUpPatient(Reference subject) throws IOException {
+    Identifier identifier = subject.getIdentifier();
+    if (subject.getReference() != null
+        || !Identifiers.isWhole(identifier)
+        || (subject.getType() != null && !"Patient".equals(subject.getType()))) {
+      return;
+    }
+    String key = Identifiers.anyOf(List.of(identifier));
+    if (!translated.containsKey(key)) {
+      List<Resource> found = ehr.find("Patient", List.of(identifier)).orElse(List.of());
+      translated.put(key, new Reference(found.size() == 1 ? References.to(found.get(0)) : null));
+    }
+    subject.setReference(Objects.requireNonNull(translated.get(key)).getReference());
+  }
+
+  private Reference inEhr(String literal) throws IOException {
+    String target = References.withoutVersion(literal);
+    if (target.startsWith(ehr.base() + "/")) {
+      return new Reference(target.substring(ehr.base().length() + 1));
+    }
+    Optional<StoredHere> here = pushed ? Optional.empty() : storedHere(target);
+    if (here.isEmpty()) {
+      return new Reference(target);
+    }
+    String type = here.get().resource().fhirType();
+    List<Identifier> identifiers = Identifiers.of(here.get().resource());
+    Optional<List<Resource>> found =
+        identifiers.isEmpty() ? Optional.empty() : ehr.find(type, identifiers);
+    List<String> matches = found.orElse(List.of()).stream().map(References::to).toList();
+    if (matches.size() == 1) {
+      return new Reference(matches.get(0));
+    }
+    // A client that chooses an id is taken to use the EHR's, unless the EHR says otherwise.
+    if (here.get().underChosenId() && (found.isEmpty() || matches.contains(target))) {
+      return new Reference(target);
+    }
+    Reference logical = new Reference().setType(type).setDisplay(target + " in Auscult");
+    return identifiers.isEmpty() ? logical : logical.setIdentifier(identifiers.get(0));
+  }
+
+  private Optional<StoredHere> storedHere(String reference) {
+    return database.call(
+        transaction ->
+            transaction
+                .resolve(reference)
+                .map(it -> new StoredHere(it.parse(), ClientChosenIds.contains(transaction, it))));
+  }
+}

@@ -1,0 +1,89 @@
+package dev.auscult.jobs;
+
+import com.github.kagkarlsson.scheduler.SchedulerClient;
+import com.github.kagkarlsson.scheduler.task.TaskInstance;
+import dev.auscult.store.Sql;
+import dev.auscult.store.Transaction;
+import jakarta.inject.Singleton;
+import java.time.Clock;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.stream.IntStream;
+import javax.sql.DataSource;
+
+/** The deliveries that have not ended. Changes commit with the caller's transaction. */
+@Singleton
+public final class DeliveryQueue {
+  static final String JOB = "deliver";
+
+  private final SchedulerClient client;
+  private final Wakeups wakeups;
+  private final Clock clock;
+
+  DeliveryQueue(DataSource dataSource, Wakeups wakeups, Clock clock) {
+    this.client = Lane.DELIVERY.client(dataSource);
+    this.wakeups = wakeups;
+    this.clock = clock;
+  }
+
+  /** Queues a delivery, unless it is queued already. */
+  public void enqueue(Transaction transaction, Delivery delivery, List<String> companions) {
+    client.scheduleIfNotExists(
+        new TaskInstance.Builder<String>(JOB, delivery.id())
+            .data(new Delivery.Progress(0, companions).data())
+            .priority(JobQueue.Urgency.LIVE.priority)
+            .build(),
+        clock.instant());
+    transaction.afterCommit(() -> wakeups.wake(Lane.DELIVERY));
+  }
+
+  /** Whether this version or an earlier one is queued, for the same destination. */
+  public boolean holdsUpTo(Transaction transaction, Delivery newest) {
+    return !picked(transaction, newest).isEmpty();
+  }
+
+  /** Whether a worker is sending this version or an earlier one right now. */
+  public boolean isSendingUpTo(Transaction transaction, Delivery newest) {
+    return picked(transaction, newest).contains(true);
+  }
+
+  /** Makes this version and the earlier ones due at once. */
+  void hurryUpTo(Transaction transaction, Delivery newest) {
+    makeDue(transaction, idsUpTo(newest));
+  }
+
+  void hurry(Transaction transaction, Delivery delivery) {
+    makeDue(transaction, new String[] {delivery.id()});
+  }
+
+  private void makeDue(Transaction transaction, Object ids) {
+    Sql.column(
+        transaction.session(),
+        String.class,
+        """
+        update delivery_job set execution_time = ?, version = version + 1
+        where task_name = 'deliver' and task_instance = any (?) and not picked
+        returning task_instance\
+        """,
+        clock.instant().atOffset(ZoneOffset.UTC),
+        ids);
+    transaction.afterCommit(() -> wakeups.wake(Lane.DELIVERY));
+  }
+
+  private static List<Boolean> picked(Transaction transaction, Delivery newest) {
+    return newest.version() == 0
+        ? List.of()
+        : Sql.column(
+            transaction.session(),
+            Boolean.class,
+            "select picked from delivery_job where task_name = 'deliver' and task_instance = any (?)",
+            idsUpTo(newest));
+  }
+
+  /** As one argument of a statement. */
+  private static Object idsUpTo(Delivery newest) {
+    return IntStream.rangeClosed(1, newest.version())
+        .mapToObj(version -> newest.ofVersion(version).id())
+        .toArray(String[]::new);
+  }
+}

@@ -1,0 +1,137 @@
+package dev.auscult.jobs;
+
+import dev.auscult.report.Codes;
+import dev.auscult.store.Search;
+import dev.auscult.store.StoredResource;
+import dev.auscult.store.Transaction;
+import jakarta.inject.Singleton;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.hl7.fhir.r4.model.Identifier;
+import org.hl7.fhir.r4.model.Task;
+import org.hl7.fhir.r4.model.Task.TaskStatus;
+
+/**
+ * The Tasks that show failed deliveries: one for each resource and destination, from the first
+ * failure until a later attempt succeeds.
+ */
+@Singleton
+public final class DeliveryTasks {
+  private static final String IDENTIFIER = Codes.BASE + "/sid/delivery";
+
+  private final DeliveryQueue queue;
+  private final Clock clock;
+
+  DeliveryTasks(DeliveryQueue queue, Clock clock) {
+    this.queue = queue;
+    this.clock = clock;
+  }
+
+  /** Where a delivery's Task says that it goes. */
+  public static String destination(Task task) {
+    return TaskResources.destination(task);
+  }
+
+  /** What a delivery's Task says is being delivered, as {@code Type/id}. */
+  public static String resource(Task task) {
+    return (task.hasFocus() ? task.getFocus() : task.getReasonReference()).getReference();
+  }
+
+  /**
+   * Shows a failure.
+   *
+   * @param failures how many attempts have failed, this one included
+   * @param givenUp whether it will be tried again only by hand
+   */
+  public void failed(
+      Transaction transaction, Delivery delivery, String reason, int failures, boolean givenUp) {
+    StoredResource subject = transaction.resolve(delivery.subject()).orElseThrow();
+    // Otherwise a dead subscriber to Tasks would be told of its own failures for ever.
+    if (subject.type().equals("Task") && TaskResources.isDelivery(subject.parse(Task.class))) {
+      return;
+    }
+    Optional<StoredResource> open = findLocked(transaction, delivery);
+    Task task =
+        open.map(stored -> stored.parse(Task.class))
+            .orElseGet(() -> TaskResources.delivery(delivery, subject, clock.instant()));
+    String standing = givenUp ? "Not being retried" : "Being retried";
+    String before = Objects.requireNonNullElse(task.getStatusReason().getText(), "");
+    // A receiver's words may hold a time or an id, and so differ on each of a thousand attempts.
+    boolean sameReason =
+        before.equals(reason)
+            || (Integer.bitCount(failures) > 1 && summary(before).equals(summary(reason)));
+    if (task.getStatus() == TaskStatus.FAILED
+        && sameReason
+        && standing.equals(task.getBusinessStatus().getText())) {
+      return;
+    }
+    TaskResources.moved(identified(task, delivery), TaskStatus.FAILED, reason, clock.instant())
+        .getBusinessStatus()
+        .setText(standing);
+    open.ifPresentOrElse(
+        stored -> transaction.update(stored, task), () -> transaction.create(task));
+  }
+
+  /** Completes the Task of a delivery that had failed. */
+  public void delivered(Transaction transaction, Delivery delivery) {
+    end(transaction, delivery, TaskStatus.COMPLETED, "");
+  }
+
+  /** Cancels the Task of a delivery that had failed, and is no longer wanted. */
+  public void dropped(Transaction transaction, Delivery delivery) {
+    end(transaction, delivery, TaskStatus.CANCELLED, "There is no longer anything to deliver.");
+  }
+
+  /** Has a failed delivery tried at once, unless an attempt is under way. */
+  StoredResource retry(Transaction transaction, StoredResource seen) {
+    Task task = seen.parse(Task.class);
+    StoredResource subject = transaction.resolve(resource(task)).orElseThrow();
+    Delivery newest = new Delivery(destination(task), subject.versionedReference());
+    transaction.lock(key(newest));
+    StoredResource stored = Analyses.failedTask(transaction, seen.id());
+    if (queue.isSendingUpTo(transaction, newest)) {
+      return stored;
+    }
+    queue.enqueue(transaction, newest, List.of());
+    queue.hurryUpTo(transaction, newest);
+    identified(task, newest).setBusinessStatus(null);
+    return transaction.update(
+        stored, TaskResources.moved(task, TaskStatus.REQUESTED, "", clock.instant()));
+  }
+
+  private void end(Transaction transaction, Delivery delivery, TaskStatus status, String reason) {
+    transaction.lock(key(delivery));
+    for (StoredResource stored : open(transaction, delivery)) {
+      Task task = stored.parse(Task.class).setBusinessStatus(null);
+      transaction.update(stored, TaskResources.moved(task, status, reason, clock.instant()));
+    }
+  }
+
+  private static Optional<StoredResource> findLocked(Transaction transaction, Delivery delivery) {
+    transaction.lock(key(delivery));
+    return open(transaction, delivery).stream().findFirst();
+  }
+
+  private static List<StoredResource> open(Transaction transaction, Delivery delivery) {
+    return transaction.searchAll(
+        Search.of("Task")
+            .where("identifier", IDENTIFIER + "|" + key(delivery))
+            .where("status", "failed,requested"));
+  }
+
+  private static Task identified(Task task, Delivery delivery) {
+    return task.setIdentifier(
+        new ArrayList<>(List.of(new Identifier().setSystem(IDENTIFIER).setValue(key(delivery)))));
+  }
+
+  private static String key(Delivery delivery) {
+    return delivery.destination() + ":" + delivery.resource();
+  }
+
+  private static String summary(String reason) {
+    return reason.split(":", 2)[0];
+  }
+}
