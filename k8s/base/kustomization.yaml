@@ -4,13 +4,12 @@ resources:
   - namespace.yaml
   - api.yaml
   - worker.yaml
-  - migrate.yaml
   - network.yaml
 namespace: auscult
 patches:
   - path: pod.yaml
     target:
-      kind: Deployment|Job
+      kind: Deployment
   - path: serving.yaml
     target:
       kind: Deployment

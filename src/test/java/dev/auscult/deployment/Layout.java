@@ -25,8 +25,8 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 
 /**
- * The layout of k8s/ as processes: one migrate, two api and two workers. Like pods, they share a
- * database and an audit key, and nothing else.
+ * The layout of k8s/ as processes, after a migrate: two api and two workers. Like pods, they share
+ * a database and an audit key, and nothing else.
  */
 final class Layout implements AutoCloseable {
   final List<RunningServer> apis = new CopyOnWriteArrayList<>();

@@ -18,7 +18,6 @@ import io.fabric8.kubernetes.api.model.Namespace;
 import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.apps.Deployment;
-import io.fabric8.kubernetes.api.model.batch.v1.Job;
 import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicy;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
 import io.fabric8.openshift.api.model.monitoring.v1.PodMonitor;
@@ -46,7 +45,6 @@ class ManifestsTest {
           ConfigMap.class,
           Service.class,
           Deployment.class,
-          Job.class,
           NetworkPolicy.class,
           PodDisruptionBudget.class,
           PodMonitor.class,
@@ -114,7 +112,7 @@ class ManifestsTest {
   @Test
   void everyPodIsRestrictedLimitedAndGivenItsSecretsByReference() {
     assertThat(Stream.of(base, example).flatMap(ManifestsTest::pods))
-        .hasSize(6)
+        .hasSize(4)
         .allSatisfy(
             pod -> {
               assertThat(pod.getSecurityContext().getRunAsNonRoot()).isTrue();
