@@ -27,6 +27,7 @@
       <includes>
         <include>README.md</include>
         <include>LICENSE*</include>
+        <include>config/keycloak/**</include>
         <include>docs/**</include>
         <include>k8s/**</include>
         <include>models/**</include>

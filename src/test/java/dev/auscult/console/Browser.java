@@ -21,10 +21,10 @@ import org.openqa.selenium.logging.LogType;
 import org.openqa.selenium.support.ui.WebDriverWait;
 
 /** Headless Chromium, as found on the PATH. Nothing is downloaded: without one, the test skips. */
-final class Browser implements AutoCloseable {
+public final class Browser implements AutoCloseable {
   final ChromeDriver driver;
 
-  Browser() {
+  public Browser() {
     Optional<Path> chromium = onPath("chromium", "chromium-browser", "google-chrome");
     Optional<Path> chromedriver = onPath("chromedriver");
     assumeTrue(chromium.isPresent() && chromedriver.isPresent(), "No Chromium and chromedriver");
@@ -53,7 +53,15 @@ final class Browser implements AutoCloseable {
             options);
   }
 
-  WebElement find(String selector) {
+  public void open(String address) {
+    driver.get(address);
+  }
+
+  public String address() {
+    return driver.getCurrentUrl();
+  }
+
+  public WebElement find(String selector) {
     await(() -> !driver.findElements(By.cssSelector(selector)).isEmpty());
     return driver.findElement(By.cssSelector(selector));
   }
@@ -63,11 +71,11 @@ final class Browser implements AutoCloseable {
   }
 
   /** Waits until the page shows these words. */
-  void expect(String words) {
+  public void expect(String words) {
     await(() -> text().contains(words));
   }
 
-  String text() {
+  public String text() {
     return driver.findElement(By.tagName("body")).getText();
   }
 
