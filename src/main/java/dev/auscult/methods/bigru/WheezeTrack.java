@@ -5,7 +5,7 @@ import dev.auscult.audio.Recording;
 import dev.auscult.dsp.Frames;
 import dev.auscult.network.FloatTensor;
 import dev.auscult.network.Network;
-import dev.auscult.training.classification.Probabilities;
+import dev.auscult.network.Probabilities;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.auscult.methods.cycles;
 
 import dev.auscult.network.Manifest;
+import dev.auscult.network.Probabilities;
 import dev.auscult.training.classification.Answers;
 import dev.auscult.training.classification.Metric;
-import dev.auscult.training.classification.Probabilities;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -28,8 +28,6 @@ public record ClassWeights(float[] weights) {
   /** Always answering normal scores 0.5, so the score alone can favour a deaf model. */
   private static final double LEAST_SENSITIVITY = 0.25;
 
-  private static final String PREFIX = "weight.";
-
   /** Chooses weights as {@link #DEPARTURE} says, each dataset counting equally. */
   public static ClassWeights choose(
       CycleTask task, List<MarkedCycle> training, Answers validation) {
@@ -47,18 +45,15 @@ public record ClassWeights(float[] weights) {
   }
 
   public static ClassWeights of(Manifest manifest) {
-    float[] weights = new float[manifest.labels().size()];
-    for (int i = 0; i < weights.length; i++) {
-      weights[i] = (float) manifest.threshold(PREFIX + manifest.labels().get(i));
-    }
-    return new ClassWeights(weights);
+    return new ClassWeights(StoredClassWeights.read(manifest));
   }
 
   /** The form in which a manifest holds them. */
   public Map<String, Double> thresholds(CycleTask task) {
     Map<String, Double> thresholds = new TreeMap<>();
     for (int i = 0; i < weights.length; i++) {
-      thresholds.put(PREFIX + task.labels().get(i), Math.round(weights[i] * 1e4) / 1e4);
+      thresholds.put(
+          StoredClassWeights.PREFIX + task.labels().get(i), Math.round(weights[i] * 1e4) / 1e4);
     }
     return thresholds;
   }

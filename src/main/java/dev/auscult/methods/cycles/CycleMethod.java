@@ -10,7 +10,7 @@ import dev.auscult.network.ComputeDevice;
 import dev.auscult.network.ModelBundle;
 import dev.auscult.network.ModelVersion;
 import dev.auscult.network.Network;
-import dev.auscult.training.classification.Probabilities;
+import dev.auscult.network.Probabilities;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -19,14 +19,14 @@ public final class CycleMethod implements Method {
   private final CycleClassifier classifier;
   private final ModelVersion version;
   private final CycleTask task;
-  private final ClassWeights weights;
+  private final float[] weights;
   private final Network network;
 
   public CycleMethod(CycleClassifier classifier, ModelBundle bundle, ComputeDevice device) {
     this.classifier = classifier;
     this.version = bundle.version();
     this.task = CycleTask.withLabels(bundle.manifest().labels());
-    this.weights = ClassWeights.of(bundle.manifest());
+    this.weights = StoredClassWeights.read(bundle.manifest());
     this.network = bundle.load(device);
   }
 
@@ -39,7 +39,7 @@ public final class CycleMethod implements Method {
   public List<Finding> analyze(Recording recording, List<Interval> cycles) {
     List<Cycle> labelled = new ArrayList<>();
     for (float[] row : classifier.classify(network, recording, cycles)) {
-      int index = Probabilities.highest(weights.apply(row));
+      int index = Probabilities.highest(Probabilities.product(row, weights));
       labelled.add(new Cycle(cycles.get(labelled.size()), task.classAt(index)));
     }
     return List.of(new BreathCycles(labelled));

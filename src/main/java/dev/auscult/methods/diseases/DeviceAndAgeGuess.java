@@ -1,6 +1,6 @@
 package dev.auscult.methods.diseases;
 
-import dev.auscult.training.classification.Probabilities;
+import dev.auscult.network.Probabilities;
 import dev.auscult.training.data.Example;
 import java.util.List;
 import java.util.function.ToIntFunction;

@@ -6,7 +6,7 @@ import dev.auscult.dsp.Signals;
 import dev.auscult.network.Architecture;
 import dev.auscult.network.FloatTensor;
 import dev.auscult.network.Network;
-import dev.auscult.training.classification.Probabilities;
+import dev.auscult.network.Probabilities;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;

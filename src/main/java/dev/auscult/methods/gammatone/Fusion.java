@@ -1,6 +1,6 @@
 package dev.auscult.methods.gammatone;
 
-import dev.auscult.training.classification.Probabilities;
+import dev.auscult.network.Probabilities;
 import java.util.Arrays;
 import java.util.Locale;
 

@@ -8,7 +8,7 @@ import dev.auscult.methods.cycles.CycleMethod;
 import dev.auscult.network.ComputeDevice;
 import dev.auscult.network.ModelBundle;
 import dev.auscult.network.Network;
-import dev.auscult.training.classification.Probabilities;
+import dev.auscult.network.Probabilities;
 import java.util.List;
 
 /** From cycles, through patches and both networks, to fused probabilities. */

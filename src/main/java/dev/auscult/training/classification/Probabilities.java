@@ -3,56 +3,27 @@ package dev.auscult.training.classification;
 import dev.auscult.network.FloatTensor;
 import java.util.List;
 
-/** Arithmetic on rows of class probabilities. */
+/** The released name of {@link dev.auscult.network.Probabilities}, which serving code uses too. */
 public final class Probabilities {
   private Probabilities() {}
 
-  /** Certainty of one class. */
   public static float[] oneHot(int index, int classes) {
-    float[] row = new float[classes];
-    row[index] = 1;
-    return row;
+    return dev.auscult.network.Probabilities.oneHot(index, classes);
   }
 
-  /** The index of the largest value; of equals, the first. */
   public static int highest(float[] row) {
-    int best = 0;
-    for (int i = 1; i < row.length; i++) {
-      best = row[i] > row[best] ? i : best;
-    }
-    return best;
+    return dev.auscult.network.Probabilities.highest(row);
   }
 
-  /** The mean of a network's outputs for the parts of one input. */
   public static float[] mean(List<FloatTensor> outputs) {
-    float[] mean = new float[outputs.get(0).values().length];
-    for (FloatTensor output : outputs) {
-      for (int i = 0; i < mean.length; i++) {
-        mean[i] += output.values()[i] / outputs.size();
-      }
-    }
-    return mean;
+    return dev.auscult.network.Probabilities.mean(outputs);
   }
 
-  /** The product of two rows, class by class, scaled to add up to 1. */
   public static float[] product(float[] first, float[] second) {
-    float[] product = new float[first.length];
-    for (int i = 0; i < product.length; i++) {
-      product[i] = first[i] * second[i];
-    }
-    return normalised(product);
+    return dev.auscult.network.Probabilities.product(first, second);
   }
 
-  /** Scaled to add up to 1. A row of zeros becomes even. */
   public static float[] normalised(float[] row) {
-    float sum = 0;
-    for (float value : row) {
-      sum += value;
-    }
-    float[] shares = new float[row.length];
-    for (int i = 0; i < row.length; i++) {
-      shares[i] = sum > 0 ? row[i] / sum : 1f / row.length;
-    }
-    return shares;
+    return dev.auscult.network.Probabilities.normalised(row);
   }
 }
