@@ -44,7 +44,13 @@ public record SignalQuality(@Nullable Problem problem, boolean telephoneCodec) i
     TOO_FEW_BITS(
         "too-few-bits",
         "The recording is too quiet for the bit depth at which it was saved. Send the original, or"
-            + " record again in 16 bits.");
+            + " record again in 16 bits."),
+    VOICE(
+        "voice",
+        "Talking or crying covers the breath sounds. Ask for quiet, or wait until the child is calm, and record again."),
+    HEART_ONLY(
+        "heart-only",
+        "Only the heart is heard. Move the chest piece away from the heart, ask for deep breaths, and record again.");
 
     private final String code;
     private final String advice;

@@ -6,6 +6,7 @@ import dev.auscult.store.Environment;
 import dev.auscult.training.Run;
 import dev.auscult.training.Settings;
 import dev.auscult.training.data.Corpus;
+import dev.auscult.training.data.InterferenceCorpus;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -20,7 +21,8 @@ final class RunOptions {
       required = true,
       arity = "1..*",
       paramLabel = "DIR",
-      description = "Folders that hold SPRSound, ICBHI, KAUH or HF_Lung, as downloaded.")
+      description =
+          "Folders that hold SPRSound, ICBHI, KAUH or HF_Lung, as downloaded, and interference.")
   private List<Path> data;
 
   @Option(names = "--seed", description = "Seeds weights, batches and augmentation. Default: 1.")
@@ -60,6 +62,7 @@ final class RunOptions {
         seed,
         new Compute(threads, bfloat16),
         folder.resolve(method),
-        shelf::screener);
+        shelf::screener,
+        new InterferenceCorpus(data, folder.resolve("audio")));
   }
 }

@@ -93,12 +93,7 @@ public final class FindingCodec {
   /** Takes a sound out of the class of every breath in a {@code breath-cycles} Observation. */
   public static void removeFromCycles(Observation observation, Sound sound) {
     for (ObservationComponentComponent component : observation.getComponent()) {
-      CycleClass was = cycle(component).label();
-      CycleClass is =
-          CycleClass.of(
-              sound != Sound.CRACKLES && was.holds(Sound.CRACKLES),
-              sound != Sound.WHEEZE && was.holds(Sound.WHEEZE));
-      component.setCode(LocalCode.concept(is.code()));
+      component.setCode(LocalCode.concept(cycle(component).label().without(sound).code()));
     }
   }
 
@@ -148,6 +143,9 @@ public final class FindingCodec {
     if (adequate) {
       add(observation, LocalCode.OCCUPATION.code(), quantity(sound.occupationPercent(), 1, "%"));
     }
+    if (sound.pitchHz() != null) {
+      add(observation, LocalCode.PITCH.code(), quantity(sound.pitchHz(), 0, "Hz"));
+    }
     sound.events().forEach(event -> add(observation, LocalCode.EVENT.code(), range(event)));
   }
 
@@ -166,7 +164,11 @@ public final class FindingCodec {
         withCode(Verdict.values(), Verdict::code, verdict),
         amount(observation, LocalCode.PROBABILITY),
         components(observation, LocalCode.EVENT).map(FindingCodec::interval).toList(),
-        amount(observation, LocalCode.OCCUPATION));
+        amount(observation, LocalCode.OCCUPATION),
+        components(observation, LocalCode.PITCH)
+            .map(it -> number(it.getValueQuantity()))
+            .findFirst()
+            .orElse(null));
   }
 
   private static Cycle cycle(ObservationComponentComponent component) {

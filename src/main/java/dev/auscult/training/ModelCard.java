@@ -27,9 +27,12 @@ public final class ModelCard {
   /** Starts a card with the model's name, version, what it does, and the notice of research use. */
   public ModelCard(ModelBundle bundle, String summary) {
     this.bundle = bundle;
-    text.append("# Model card: ").append(bundle.version().name()).append("\n\n");
-    text.append("Version `").append(bundle.version().version()).append("`. ");
-    text.append(summary.strip()).append("\n\n**").append(NOTICE).append("**\n");
+    text.append(opening(bundle, summary));
+  }
+
+  private static String opening(ModelBundle bundle, String summary) {
+    return "# Model card: %s\n\nVersion `%s`. %s\n\n**%s**\n"
+        .formatted(bundle.version().name(), bundle.version().version(), summary.strip(), NOTICE);
   }
 
   public ModelCard section(String heading, String markdown) {
@@ -123,6 +126,10 @@ public final class ModelCard {
             ? "\n## Results by the paper's protocol\n"
             : "\n## Results, patient-disjoint\n";
     String card = bundle.card();
+    int firstSection = card.indexOf("\n## ");
+    if (!board.summary().isEmpty() && firstSection >= 0) {
+      card = opening(bundle, board.summary()) + card.substring(firstSection);
+    }
     int start = card.indexOf(heading);
     if (start >= 0) {
       int end = card.indexOf("\n## ", start + 1);

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -29,6 +30,7 @@ public final class Scoreboard {
   private final List<Row> rows = new ArrayList<>();
   private final List<String> notes = new ArrayList<>();
   private final Map<String, Consumer<Path>> charts = new LinkedHashMap<>();
+  private String summary = "";
 
   /** Adds a figure, unless the data could not give one. */
   public void add(String group, String metric, Estimate estimate, double trivial, int count) {
@@ -40,6 +42,21 @@ public final class Scoreboard {
   /** Adds a figure that has no interval and no baseline. */
   public void add(String group, String metric, double value, int count) {
     add(group, metric, new Estimate(value, Double.NaN, Double.NaN), Double.NaN, count);
+  }
+
+  /** Adds the share of some items that pass a test, unless there are none. */
+  public <T> void share(String group, String metric, List<T> items, Predicate<T> test) {
+    add(group, metric, items.stream().filter(test).count() / (double) items.size(), items.size());
+  }
+
+  /** Sets the words with which the model card opens once it holds these figures. */
+  public void summarise(String markdown) {
+    summary = markdown;
+  }
+
+  /** Empty when the card's own summary should stay. */
+  String summary() {
+    return summary;
   }
 
   /** Adds a sentence that must be read with the figures. */

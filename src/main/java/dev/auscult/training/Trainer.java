@@ -17,6 +17,7 @@ import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.ToDoubleFunction;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
@@ -32,15 +33,36 @@ public final class Trainer {
   private final Run run;
   private final Lesson lesson;
   private final Schedule schedule;
+  private final ToDoubleFunction<Weights> validation;
+  private final boolean keepsLast;
 
-  private Trainer(Run run, Lesson lesson) {
+  private Trainer(Run run, Lesson lesson, ToDoubleFunction<Weights> validation, boolean keepsLast) {
+    this.validation = validation;
+    this.keepsLast = keepsLast;
     this.run = run;
     this.lesson = lesson;
     this.schedule = lesson.schedule();
   }
 
   public static Fit fit(Run run, Lesson lesson) {
-    return new Trainer(run, lesson).fit();
+    ToDoubleFunction<Weights> validation =
+        weights -> {
+          try (Network network = new FrozenNetwork(lesson.architecture(), weights, run.compute())) {
+            return lesson.validation().applyAsDouble(network);
+          }
+        };
+    return new Trainer(run, lesson, validation, false).fit();
+  }
+
+  /**
+   * Keeps the last epoch, so that held-out patients choose nothing and their scores stay unbiased.
+   *
+   * @param progress scores each epoch's weights for the learning curve, in place of the lesson's
+   *     validation
+   */
+  public static Fit fitToEnd(Run run, Lesson lesson, ToDoubleFunction<Weights> progress) {
+    Fit fit = new Trainer(run, lesson, progress, true).fit();
+    return new Fit(fit.weights(), fit.curve(), true);
   }
 
   private Fit fit() {
@@ -102,17 +124,14 @@ public final class Trainer {
       bar.step();
     }
     Weights weights = average.byName().isEmpty() ? learner.weights() : average;
-    double score;
-    try (Network network = new FrozenNetwork(lesson.architecture(), weights, run.compute())) {
-      score = lesson.validation().applyAsDouble(network);
-    }
+    double score = validation.applyAsDouble(weights);
     Fit.Epoch epoch =
         new Fit.Epoch(curve.size() + 1, loss, score, (System.nanoTime() - started) / 1e9);
     curve.add(epoch);
     bar.setExtraMessage(
         String.format(
             Locale.ROOT, "epoch %d loss %.4f validation %.4f", epoch.number(), loss, score));
-    Fit fit = new Fit(weights, curve);
+    Fit fit = new Fit(weights, curve, keepsLast);
     return new Checkpoint(
         learner.state(),
         average,

@@ -13,15 +13,16 @@ public final class AuscultNet implements Screener {
   public static final String NAME = "auscultnet";
 
   private final ModelVersion model;
-  private final FrontEnd frontEnd;
+  private final FrameScorer scorer;
   private final Rules rules;
   private final ServedNetwork network;
 
   private AuscultNet(ModelBundle bundle, ComputeDevice device) {
     model = bundle.version();
-    frontEnd = new FrontEnd(bundle.manifest().frontEndAs(FrontEnd.Parameters.class));
+    FrontEnd frontEnd = FrontEnd.of(bundle.manifest());
     rules = Rules.read(bundle.manifest());
     network = bundle.load(device);
+    scorer = new FrameScorer(frontEnd, network);
   }
 
   public static AuscultNet load(ModelBundle bundle, ComputeDevice device) {
@@ -40,7 +41,7 @@ public final class AuscultNet implements Screener {
 
   @Override
   public Screening screen(Recording recording, OperatingPoint point) {
-    return rules.apply(recording, Windows.of(frontEnd, recording).score(network), point);
+    return rules.apply(recording, scorer.score(recording), point);
   }
 
   @Override

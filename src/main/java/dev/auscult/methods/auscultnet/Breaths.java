@@ -16,7 +16,7 @@ import java.util.stream.IntStream;
  * @param perMinute from the cycles that lie wholly inside the recording; NaN under two of them
  * @param confidence the agreement of the phases, less the unevenness of the cycles; at most 1
  */
-record Breaths(List<Interval> cycles, double perMinute, double confidence) {
+public record Breaths(List<Interval> cycles, double perMinute, double confidence) {
   /** The lengths tried, in frames: from 94 breaths a minute down to 7.5, about 4 % apart. */
   private static final int[] LENGTHS =
       IntStream.iterate(10, length -> length <= 125, length -> length + Math.max(1, length / 20))
@@ -30,7 +30,7 @@ record Breaths(List<Interval> cycles, double perMinute, double confidence) {
 
   private static final double LEAST_VISIBLE_SHARE = 0.4;
 
-  static Breaths find(FrameScores scores) {
+  public static Breaths find(FrameScores scores) {
     int frames = scores.frames();
     float[] cosine = centred(scores.of(Head.PHASE_COSINE));
     float[] sine = centred(scores.of(Head.PHASE_SINE));

@@ -11,28 +11,33 @@ import java.util.List;
  *
  * @param logits {@code [head][frame]}
  */
-record FrameScores(float[][] logits) {
-  static final double FRAME_SECONDS =
-      FrontEnd.HOP * Layout.TIME_POOL / (double) Recording.SAMPLE_RATE;
+public record FrameScores(float[][] logits) {
+  public static final double FRAME_SECONDS =
+      FrontEnd.HOP * Windows.TIME_POOL / (double) Recording.SAMPLE_RATE;
 
   private static final int LEAST_PEAK_FRAMES = 10;
   private static final int STRETCH_FRAMES = 320;
   private static final int CYCLE_PEAK_FRAMES = 4;
 
-  static double sigmoid(double logit) {
+  public static double sigmoid(double logit) {
     return 1 / (1 + Math.exp(-logit));
   }
 
-  static double logit(double probability) {
+  public static double logit(double probability) {
     return Math.log(probability / (1 - probability));
   }
 
-  int frames() {
+  public int frames() {
     return logits[0].length;
   }
 
-  float[] of(Head head) {
+  public float[] of(Head head) {
     return logits[head.ordinal()];
+  }
+
+  /** Whether the network has this output. Older bundles lack the last ones. */
+  boolean has(Head head) {
+    return head.ordinal() < logits.length;
   }
 
   /** The same with one head's logits lowered. */
@@ -46,7 +51,7 @@ record FrameScores(float[][] logits) {
     return new FrameScores(copy);
   }
 
-  double mean(Head head) {
+  public double mean(Head head) {
     return meanOfHighest(of(head).clone(), frames());
   }
 
@@ -54,7 +59,7 @@ record FrameScores(float[][] logits) {
    * The mean of the highest {@code share} of the frames. A long recording takes the highest of its
    * stretches of 20 s, so that minutes of quiet cannot hide a sound.
    */
-  double peak(Head head, double share) {
+  public double peak(Head head, double share) {
     int length = Math.min(frames(), STRETCH_FRAMES);
     int count = Math.max(LEAST_PEAK_FRAMES, (int) (share * length));
     double peak = Double.NEGATIVE_INFINITY;
@@ -66,7 +71,7 @@ record FrameScores(float[][] logits) {
   }
 
   /** The mean of the highest frames of one breath. */
-  double peak(Head head, Interval cycle) {
+  public double peak(Head head, Interval cycle) {
     int from = Math.min(frames() - 1, (int) (cycle.startSeconds() / FRAME_SECONDS));
     int to = Math.min(frames(), (int) Math.ceil(cycle.endSeconds() / FRAME_SECONDS));
     return meanOfHighest(
@@ -77,7 +82,7 @@ record FrameScores(float[][] logits) {
    * The runs of frames at or above a threshold. Where the sound is faint throughout, the threshold
    * drops to just under its peak, so that a detected sound can always be pointed to.
    */
-  List<Interval> events(Head head, double threshold) {
+  public List<Interval> events(Head head, double threshold) {
     float[] scores = of(head);
     double level = Math.min(threshold, meanOfHighest(scores.clone(), CYCLE_PEAK_FRAMES) - 0.5);
     List<Interval> events = new ArrayList<>();

@@ -7,6 +7,7 @@ import dev.auscult.dsp.FilterBank;
 import dev.auscult.dsp.Stft;
 import dev.auscult.dsp.Window;
 import dev.auscult.network.FloatTensor;
+import dev.auscult.network.Manifest;
 
 /**
  * Sound to network input, for training and serving alike. Every 16 ms, each of 24 rows of frequency
@@ -16,11 +17,11 @@ import dev.auscult.network.FloatTensor;
  * <p>Each channel is a logarithm less its mean over the window, so that neither gain nor a device's
  * frequency response reaches the network.
  */
-final class FrontEnd {
-  static final int HOP = 64;
-  static final int WINDOW_FRAMES = 512;
-  static final int ROWS = 24;
-  static final int CHANNELS = 4;
+public final class FrontEnd {
+  public static final int HOP = 64;
+  public static final int WINDOW_FRAMES = 512;
+  public static final int ROWS = 24;
+  public static final int CHANNELS = 4;
 
   private static final int WIDTH = ROWS * CHANNELS;
   private static final int SHORT_STEPS = 4;
@@ -37,7 +38,7 @@ final class FrontEnd {
    * @param rumbleFloorDecibels a second floor, below the level of the whole signal. Where a heart's
    *     rumble fills the converter's range, rounding noise lies that much nearer the passband.
    */
-  record Parameters(
+  public record Parameters(
       int sampleRate,
       int hop,
       int longWindow,
@@ -47,7 +48,7 @@ final class FrontEnd {
       double floorDecibels,
       double rumbleFloorDecibels) {
 
-    static Parameters of(int shortWindow, double floorDecibels) {
+    public static Parameters of(int shortWindow, double floorDecibels) {
       return new Parameters(SAMPLE_RATE, HOP, 256, shortWindow, 80, 1700, floorDecibels, 48);
     }
   }
@@ -61,7 +62,7 @@ final class FrontEnd {
   private final double floorRatio;
   private final double rumbleFloorRatio;
 
-  FrontEnd(Parameters p) {
+  public FrontEnd(Parameters p) {
     highPass = Butterworth.highPass(4, p.lowHz, SAMPLE_RATE);
     longStft = Stft.centred(Window.HANN, p.longWindow, HOP, p.longWindow);
     shortStft = Stft.centred(Window.HANN, p.shortWindow, HOP / SHORT_STEPS, SHORT_FFT);
@@ -75,8 +76,13 @@ final class FrontEnd {
     rumbleFloorRatio = whiteEnergy * Math.pow(10, -p.rumbleFloorDecibels / 10);
   }
 
+  /** The front end that a bundle was trained with. */
+  public static FrontEnd of(Manifest manifest) {
+    return new FrontEnd(manifest.frontEndAs(Parameters.class));
+  }
+
   /** Band energies as {@code [frame][row × channel]}, and last the frame's unfiltered power. */
-  float[][] energies(float[] samples) {
+  public float[][] energies(float[] samples) {
     float[] signal = samples.clone();
     for (int i = 0; i < signal.length; i++) {
       // Starting from zero keeps an offset from ringing through the filter.
@@ -115,7 +121,7 @@ final class FrontEnd {
   /**
    * The input for the window that starts at a frame. A shorter recording is repeated to fill it.
    */
-  FloatTensor window(float[][] energies, int start) {
+  public FloatTensor window(float[][] energies, int start) {
     float[][] frames = new float[WINDOW_FRAMES][];
     double power = 0;
     for (int t = 0; t < WINDOW_FRAMES; t++) {

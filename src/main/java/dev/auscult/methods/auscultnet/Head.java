@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Locale;
 
 /** The outputs of the network for each frame, in order. Each is a logit. */
-enum Head {
+public enum Head {
   BREATH,
   WHEEZE,
   CRACKLES,
@@ -15,15 +15,22 @@ enum Head {
   /** (1 + sin θ) / 2. */
   PHASE_SINE,
   /** That this is a chest, well enough recorded to be judged. */
-  USABLE;
+  USABLE,
+  /** That talking or crying is the main sound. It names the reason for a rejection. */
+  VOICE,
+  /** That a heart is the only sound. It names the reason for a rejection. */
+  HEART;
 
-  static final int COUNT = values().length;
+  public static final int COUNT = values().length;
 
-  static Head of(Sound sound) {
-    return sound == Sound.WHEEZE ? WHEEZE : CRACKLES;
+  public static Head of(Sound sound) {
+    return switch (sound) {
+      case WHEEZE -> WHEEZE;
+      case CRACKLES -> CRACKLES;
+    };
   }
 
-  static List<String> labels() {
+  public static List<String> labels() {
     return Arrays.stream(values())
         .map(head -> head.name().toLowerCase(Locale.ROOT).replace('_', '-'))
         .toList();

@@ -12,7 +12,7 @@ import java.util.Arrays;
 
 /**
  * Decides whether a recording can be judged. Silence, clipping and fixed tones are measured. The
- * rest is the network's call, and the spectrum only names the reason.
+ * rest is the network's call, and the spectrum and two more of its outputs only name the reason.
  */
 final class QualityGate {
   /** 80 dB below full scale: three steps of a 16-bit converter. */
@@ -20,6 +20,10 @@ final class QualityGate {
 
   private static final double HEAVY_CLIPPING = 0.1;
   private static final double NOTHING_BUT_TONES = 0.9;
+
+  /** A rejection is already evidence of interference, so one chance in four names its kind. */
+  private static final double REASON_LOGIT = -1.1;
+
   private static final int FFT = 1024;
   private static final double BIN_HZ = SAMPLE_RATE / (double) FFT;
   private static final int LOWEST_BIN = 10;
@@ -47,12 +51,20 @@ final class QualityGate {
     Tones tones = tones(power);
     if (scores.mean(Head.USABLE) >= usableThreshold && tones.share < NOTHING_BUT_TONES) {
       return new SignalQuality(null, recording.telephoneCodec());
+    } else if (tones.share < NOTHING_BUT_TONES && hears(Head.VOICE, scores)) {
+      return new SignalQuality(Problem.VOICE);
     } else if (tones.share > 0.5) {
       return new SignalQuality(tones.mains ? Problem.MAINS_HUM : Problem.TONES);
     } else if (coarse) {
       return new SignalQuality(Problem.TOO_FEW_BITS);
+    } else if (hears(Head.HEART, scores)) {
+      return new SignalQuality(Problem.HEART_ONLY);
     }
     return new SignalQuality(steady(power) ? Problem.STEADY_NOISE : Problem.NO_BREATHS);
+  }
+
+  private static boolean hears(Head head, FrameScores scores) {
+    return scores.has(head) && scores.mean(head) > REASON_LOGIT;
   }
 
   private static Tones tones(float[][] power) {

@@ -22,7 +22,7 @@ import java.util.Objects;
  * @param event the frame logit from which a frame is part of an event
  * @param cycle the peak logit from which a breath cycle holds the sound
  */
-record SoundRule(
+public record SoundRule(
     Sound sound,
     double share,
     double slope,
@@ -33,8 +33,11 @@ record SoundRule(
     double cycle) {
 
   /** One clear wheeze is enough. Crackles must recur, since a single click is usually a touch. */
-  static double peakShare(Sound sound) {
-    return sound == Sound.WHEEZE ? 0.04 : 0.3;
+  public static double peakShare(Sound sound) {
+    return switch (sound) {
+      case WHEEZE -> 0.04;
+      case CRACKLES -> 0.3;
+    };
   }
 
   static SoundRule read(Sound sound, Manifest manifest) {
@@ -66,15 +69,15 @@ record SoundRule(
   }
 
   /** The cut of an operating point, as a logit. */
-  double cut(OperatingPoint point) {
+  public double cut(OperatingPoint point) {
     return FrameScores.logit(Objects.requireNonNull(cuts.get(point)));
   }
 
-  double probability(FrameScores scores) {
+  public double probability(FrameScores scores) {
     return FrameScores.sigmoid(slope * scores.peak(Head.of(sound), share) + intercept);
   }
 
-  Verdict verdict(FrameScores scores, OperatingPoint point) {
+  public Verdict verdict(FrameScores scores, OperatingPoint point) {
     double margin = FrameScores.logit(probability(scores)) - cut(point);
     if (Math.abs(margin) < unsure) {
       return Verdict.INDETERMINATE;
@@ -82,7 +85,7 @@ record SoundRule(
     return margin > 0 ? Verdict.DETECTED : Verdict.NOT_DETECTED;
   }
 
-  SoundFinding finding(FrameScores scores, OperatingPoint point, double recordingSeconds) {
+  public SoundFinding finding(FrameScores scores, OperatingPoint point, double recordingSeconds) {
     Verdict verdict = verdict(scores, point);
     List<Interval> events =
         verdict == Verdict.NOT_DETECTED ? List.of() : scores.events(Head.of(sound), event);

@@ -2,14 +2,13 @@ package dev.auscult.training.augmentation;
 
 import static dev.auscult.audio.Recording.SAMPLE_RATE;
 
+import dev.auscult.analysis.BreathLevel;
 import dev.auscult.audio.Recording;
 import dev.auscult.dsp.Biquad;
 import java.util.Random;
 
 /** What another stethoscope and a noisy ward would do to a crop, without changing its labels. */
 public final class Damage {
-  private static final Biquad PASSBAND = Biquad.highPass(SAMPLE_RATE, 140, 0.7);
-
   private Damage() {}
 
   /** A random frequency response: resonances, and a cut at either end. */
@@ -74,6 +73,15 @@ public final class Damage {
     }
   }
 
+  /** A copy in which every sample is rounded down to a multiple of {@code step}. */
+  public static float[] rounded(float[] samples, double step) {
+    float[] rounded = samples.clone();
+    for (int i = 0; i < rounded.length && step > 0; i++) {
+      rounded[i] = (float) (step * Math.floor(samples[i] / step));
+    }
+    return rounded;
+  }
+
   /** Adds a sound at so many decibels over {@code level}. */
   public static void add(float[] samples, float[] sound, double level, double decibels) {
     addScaled(samples, sound, level * gain(decibels) / (level(sound) + 1e-12));
@@ -81,7 +89,7 @@ public final class Damage {
 
   /** The level of the part that carries lung sounds, without the rumble that differs by device. */
   public static double level(float[] samples) {
-    return new Recording(PASSBAND.apply(samples)).level();
+    return BreathLevel.of(samples);
   }
 
   public static double gain(double decibels) {

@@ -26,14 +26,14 @@ public final class Telephony {
   /** A copy through either codec, at 4 or 8 kHz and at a level that stethoscopes record at. */
   public static float[] copy(float[] samples, Random random) {
     double gain = Damage.gain(random.nextDouble(-62, -32)) / (Damage.level(samples) + 1e-12);
-    int rate = random.nextInt(3) == 0 ? SAMPLE_RATE : LINE_RATE;
+    int rate = random.nextBoolean() ? SAMPLE_RATE : LINE_RATE;
     float[] line = Resampler.resample(Signals.scale(samples, gain), SAMPLE_RATE, rate);
-    float[] coded = random.nextInt(3) == 0 ? muLaw(line) : adpcm(line);
+    float[] coded = random.nextInt(4) == 0 ? muLaw(line) : adpcm(line);
     return Signals.scale(Resampler.resample(coded, rate, SAMPLE_RATE), 1 / gain);
   }
 
   /** Rounds each change from one sample to the next to four bits, with a step that adapts. */
-  static float[] adpcm(float[] samples) {
+  public static float[] adpcm(float[] samples) {
     float[] coded = new float[samples.length];
     double held = samples.length == 0 ? 0 : samples[0];
     double step = LEAST_STEP;

@@ -3,10 +3,10 @@ package dev.auscult.methods.auscultnet;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.auscult.analysis.BreathLevel;
 import dev.auscult.audio.Recording;
 import dev.auscult.audio.SyntheticBreathing;
 import dev.auscult.network.Manifest;
-import dev.auscult.training.augmentation.Damage;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -44,6 +44,7 @@ class RoundingTest {
 
   /** A copy whose level is so many steps. */
   private static Recording inSteps(double steps) {
-    return Rounding.copy(BREATHS, Damage.level(BREATHS.samples()) / steps);
+    double step = BreathLevel.of(BREATHS.samples()) / steps;
+    return new Recording(BREATHS.samples(), 0, Recording.roundingNoise(step, 8000));
   }
 }

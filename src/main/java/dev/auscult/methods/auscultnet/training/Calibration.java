@@ -1,9 +1,14 @@
-package dev.auscult.methods.auscultnet;
+package dev.auscult.methods.auscultnet.training;
 
 import dev.auscult.analysis.Cycle;
 import dev.auscult.analysis.OperatingPoint;
 import dev.auscult.analysis.Sound;
-import dev.auscult.audio.Recording;
+import dev.auscult.methods.auscultnet.Breaths;
+import dev.auscult.methods.auscultnet.FrameScores;
+import dev.auscult.methods.auscultnet.Head;
+import dev.auscult.methods.auscultnet.Rounding;
+import dev.auscult.methods.auscultnet.Rules;
+import dev.auscult.methods.auscultnet.SoundRule;
 import dev.auscult.training.data.DataException;
 import dev.auscult.training.data.Example;
 import dev.auscult.training.metrics.BinaryCounts;
@@ -14,7 +19,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
-import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
@@ -25,7 +29,7 @@ import org.apache.commons.math3.optim.nonlinear.scalar.ObjectiveFunction;
 import org.apache.commons.math3.optim.nonlinear.scalar.noderiv.PowellOptimizer;
 import org.apache.commons.math3.stat.StatUtils;
 
-/** Chooses every number of the {@link Rules} on validation patients. */
+/** Chooses every number of the {@link Rules} on out-of-fold scores. */
 final class Calibration {
   private static final double SENSITIVE_MISSES_PERCENT = 10;
   private static final double SPECIFIC_ALARMS_PERCENT = 2;
@@ -33,10 +37,13 @@ final class Calibration {
   /** The operating points stay at least this many logits apart. */
   private static final double LEAST_STEP = 0.7;
 
-  /** For each sound, so that at most a tenth of recordings have an unsure finding. */
+  /** The unsure band is wider than this share of the moves that a trifle causes. */
+  private static final double COVERED_MOVES_PERCENT = 95;
+
+  /** The most for each sound, so that at most a tenth of recordings have an unsure finding. */
   private static final double UNSURE_PERCENT = 5;
 
-  private static final double REJECTED_PERCENT = 2;
+  private static final double REJECTED_PERCENT = 3;
 
   /** An unknown device scores lower than the validated ones, so the cut leaves it some room. */
   private static final double HIGHEST_USABLE_CUT = 0.75;
@@ -48,15 +55,17 @@ final class Calibration {
 
   private Calibration() {}
 
-  static Rules fit(List<Heard> validation, Function<Recording, FrameScores> network) {
+  static Rules fit(List<ScoredExample> validation, Movement movement) {
     double usable = usable(validation);
-    List<Heard> labelled = validation.stream().filter(one -> one.example().labelled()).toList();
+    List<ScoredExample> labelled =
+        validation.stream().filter(one -> one.example().labelled()).toList();
     return new Rules(
-        rule(Sound.WHEEZE, labelled),
-        rule(Sound.CRACKLES, labelled),
+        rule(Sound.WHEEZE, labelled, movement),
+        rule(Sound.CRACKLES, labelled, movement),
         usable,
         rateConfidence(validation),
-        Rounding.fit(validation, network, usable));
+        Rounding.NONE,
+        true);
   }
 
   /** Refuses, before any training, validation patients who could not calibrate a sound. */
@@ -69,25 +78,25 @@ final class Calibration {
               .count()
           < 2) {
         throw new DataException(
-            "The validation patients need recordings with and without %s. Add more patients."
+            "The patients need recordings with and without %s. Add more patients."
                 .formatted(sound.code()));
       }
     }
   }
 
-  private static SoundRule rule(Sound sound, List<Heard> heard) {
-    double[] line = platt(sound, heard);
-    ToDoubleFunction<Heard> logit = one -> line[0] * one.peak(sound) + line[1];
+  private static SoundRule rule(Sound sound, List<ScoredExample> examples, Movement movement) {
+    double[] line = platt(sound, examples);
+    ToDoubleFunction<ScoredExample> logit = one -> line[0] * one.peak(sound) + line[1];
     // For calibrated probabilities, half the best F1 is the cut that gives it (Lipton et al. 2014).
-    double bestF1 = Heard.roc(heard, sound).best(BinaryCounts::f1).counts().f1();
+    double bestF1 = ScoredExample.roc(examples, sound).best(BinaryCounts::f1).counts().f1();
     double balanced = FrameScores.logit(bestF1 / 2);
     double[] positives =
-        heard.stream().filter(one -> one.holds(sound)).mapToDouble(logit).toArray();
+        examples.stream().filter(one -> one.holds(sound)).mapToDouble(logit).toArray();
     double[] negatives =
-        heard.stream().filter(one -> !one.holds(sound)).mapToDouble(logit).toArray();
+        examples.stream().filter(one -> !one.holds(sound)).mapToDouble(logit).toArray();
     double sensitive = StatUtils.percentile(positives, SENSITIVE_MISSES_PERCENT);
     double specific = StatUtils.percentile(negatives, 100 - SPECIFIC_ALARMS_PERCENT);
-    ToDoubleFunction<Heard> margin = one -> Math.abs(logit.applyAsDouble(one) - balanced);
+    ToDoubleFunction<ScoredExample> margin = one -> Math.abs(logit.applyAsDouble(one) - balanced);
     return new SoundRule(
         sound,
         SoundRule.peakShare(sound),
@@ -99,22 +108,25 @@ final class Calibration {
             OperatingPoint.BALANCED, FrameScores.sigmoid(balanced),
             OperatingPoint.SPECIFIC,
                 FrameScores.sigmoid(Math.max(specific, balanced + LEAST_STEP))),
-        lowestPercentile(heard, margin, UNSURE_PERCENT),
-        eventThreshold(sound, heard),
-        cycleThreshold(sound, heard));
+        // To reverse a verdict, a move must cross both halves of the band.
+        Math.min(
+            Math.abs(line[0]) * movement.percentile(sound, COVERED_MOVES_PERCENT) / 2,
+            lowestPercentile(examples, margin, UNSURE_PERCENT)),
+        eventThreshold(sound, examples),
+        cycleThreshold(sound, examples));
   }
 
   /** The slope and intercept of Platt's (1999) scaling, with his softened targets. */
-  private static double[] platt(Sound sound, List<Heard> heard) {
-    double positives = (double) heard.stream().filter(one -> one.holds(sound)).count();
-    double[] peaks = heard.stream().mapToDouble(one -> one.peak(sound)).toArray();
+  private static double[] platt(Sound sound, List<ScoredExample> examples) {
+    double positives = (double) examples.stream().filter(one -> one.holds(sound)).count();
+    double[] peaks = examples.stream().mapToDouble(one -> one.peak(sound)).toArray();
     double[] targets =
-        heard.stream()
+        examples.stream()
             .mapToDouble(
                 one ->
                     one.holds(sound)
                         ? (positives + 1) / (positives + 2)
-                        : 1 / (heard.size() - positives + 2))
+                        : 1 / (examples.size() - positives + 2))
             .toArray();
     ObjectiveFunction crossEntropy =
         new ObjectiveFunction(
@@ -135,9 +147,9 @@ final class Calibration {
         .getPoint();
   }
 
-  private static double eventThreshold(Sound sound, List<Heard> heard) {
-    List<Heard> marked =
-        heard.stream()
+  private static double eventThreshold(Sound sound, List<ScoredExample> examples) {
+    List<ScoredExample> marked =
+        examples.stream()
             .filter(one -> one.example().marking() == Example.Marking.EVENTS && one.holds(sound))
             .toList();
     DoubleUnaryOperator f1 =
@@ -160,10 +172,10 @@ final class Calibration {
   }
 
   /** The cut with the best F1 over marked breaths. */
-  private static double cycleThreshold(Sound sound, List<Heard> heard) {
+  private static double cycleThreshold(Sound sound, List<ScoredExample> examples) {
     record Breath(boolean holds, double peak) {}
     List<Breath> breaths = new ArrayList<>();
-    for (Heard one : heard) {
+    for (ScoredExample one : examples) {
       for (Cycle mark : one.example().marks()) {
         breaths.add(
             new Breath(
@@ -176,8 +188,8 @@ final class Calibration {
   }
 
   /** The highest cut that turns away only a few usable recordings of any dataset. */
-  private static double usable(List<Heard> validation) {
-    List<Heard> usable = validation.stream().filter(Heard::usable).toList();
+  private static double usable(List<ScoredExample> validation) {
+    List<ScoredExample> usable = validation.stream().filter(ScoredExample::usable).toList();
     return Math.min(
         HIGHEST_USABLE_CUT,
         lowestPercentile(usable, one -> one.scores().mean(Head.USABLE), REJECTED_PERCENT));
@@ -185,8 +197,8 @@ final class Calibration {
 
   /** The value that no dataset has more than this percentage of its recordings under. */
   private static double lowestPercentile(
-      List<Heard> heard, ToDoubleFunction<Heard> value, double percent) {
-    return heard.stream()
+      List<ScoredExample> examples, ToDoubleFunction<ScoredExample> value, double percent) {
+    return examples.stream()
         .collect(Collectors.groupingBy(one -> one.example().dataset()))
         .values()
         .stream()
@@ -197,12 +209,12 @@ final class Calibration {
   }
 
   /** The lowest confidence from which nearly every rate agrees with the marked cycles. */
-  private static double rateConfidence(List<Heard> validation) {
+  private static double rateConfidence(List<ScoredExample> validation) {
     record Rate(double confidence, boolean agrees) {}
     List<Rate> rates = new ArrayList<>();
-    for (Heard one : validation.stream().filter(Heard::timed).toList()) {
+    for (ScoredExample one : validation.stream().filter(ScoredExample::timed).toList()) {
       Breaths breaths = Breaths.find(one.scores());
-      rates.add(new Rate(breaths.confidence(), one.agreesWith(breaths)));
+      rates.add(new Rate(breaths.confidence(), one.agreesWith(breaths.perMinute())));
     }
     rates.sort(Comparator.comparingDouble(Rate::confidence).reversed());
     double lowest = NEVER_SURE;

@@ -1,4 +1,4 @@
-package dev.auscult.methods.auscultnet;
+package dev.auscult.methods.auscultnet.training;
 
 import static dev.auscult.analysis.OperatingPoint.BALANCED;
 
@@ -7,7 +7,9 @@ import dev.auscult.analysis.CycleClass;
 import dev.auscult.analysis.Interval;
 import dev.auscult.analysis.OperatingPoint;
 import dev.auscult.analysis.Sound;
+import dev.auscult.analysis.SoundFinding;
 import dev.auscult.analysis.Verdict;
+import dev.auscult.methods.auscultnet.Rules;
 import dev.auscult.training.Scoreboard;
 import dev.auscult.training.data.Example;
 import dev.auscult.training.metrics.BinaryCounts;
@@ -19,6 +21,7 @@ import dev.auscult.training.metrics.Reliability;
 import dev.auscult.training.metrics.Roc;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.EnumMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
@@ -41,6 +44,8 @@ final class Assessment {
 
   private final Rules rules;
   private final Scoreboard board;
+  private final Map<OperatingPoint, IdentityHashMap<ScoredExample, Reported>> reports =
+      new EnumMap<>(OperatingPoint.class);
 
   Assessment(Rules rules, Scoreboard board) {
     this.rules = rules;
@@ -48,21 +53,28 @@ final class Assessment {
   }
 
   /** Every measure for each dataset. */
-  void byDataset(List<Heard> heard, String part) {
-    grouped(heard, example -> example.dataset().title() + " " + part)
+  void byDataset(List<ScoredExample> examples, String part) {
+    grouped(examples, example -> example.dataset().title() + " " + part)
         .forEach(
             (group, own) -> {
               findings(group, labelled(own), BALANCED, true);
               events(group, labelled(own));
               cycles(group, labelled(own));
-              breaths(group, own.stream().filter(Heard::timed).toList());
+              breaths(group, own.stream().filter(ScoredExample::timed).toList());
               gate(group, own);
             });
   }
 
+  /** The AUROC alone, for recordings that several networks have scored. */
+  void areas(String group, List<ScoredExample> examples) {
+    for (Sound sound : Sound.values()) {
+      area(group, labelled(examples), sound);
+    }
+  }
+
   /** The findings over all datasets: by operating point, device and age, and their calibration. */
-  void overall(List<Heard> heard, String part) {
-    List<Heard> labelled = labelled(heard);
+  void overall(List<ScoredExample> examples, String part) {
+    List<ScoredExample> labelled = labelled(examples);
     findings("All " + part, labelled, BALANCED, true);
     for (OperatingPoint point : List.of(OperatingPoint.SENSITIVE, OperatingPoint.SPECIFIC)) {
       findings("All " + part + ", " + point.code() + " point", labelled, point, false);
@@ -76,7 +88,7 @@ final class Assessment {
     for (Sound sound : Sound.values()) {
       Function<List<Scored>, Reliability> bins =
           all -> Reliability.of(all, Scored::holds, Scored::probability);
-      Function<Heard, Scored> scored = one -> score(one, sound, BALANCED);
+      Function<ScoredExample, Scored> scored = one -> score(one, sound, BALANCED);
       add(
           "All " + part,
           sound.code() + " expected calibration error",
@@ -86,7 +98,7 @@ final class Assessment {
           NO_BASELINE);
       reliability.put(sound.code(), bins.apply(labelled.stream().map(scored).toList()));
       grouped(labelled, example -> example.dataset().title() + " " + sound.code())
-          .forEach((name, own) -> curves.put(name, Heard.roc(own, sound)));
+          .forEach((name, own) -> curves.put(name, ScoredExample.roc(own, sound)));
     }
     curves.values().removeIf(curve -> Double.isNaN(curve.area()));
     board.chart("reliability.png", file -> Charts.reliability(file, "Reliability", reliability));
@@ -96,35 +108,44 @@ final class Assessment {
         "confusion.png", file -> Charts.confusion(file, "Marked breaths", confusion(cycles)));
   }
 
-  private void findings(String group, List<Heard> heard, OperatingPoint point, boolean withArea) {
+  private void findings(
+      String group, List<ScoredExample> examples, OperatingPoint point, boolean withArea) {
     for (Sound sound : Sound.values()) {
-      Function<Heard, Scored> scored = one -> score(one, sound, point);
+      Function<ScoredExample, Scored> scored = one -> score(one, sound, point);
       if (withArea) {
-        ToDoubleFunction<List<Scored>> area =
-            all -> Roc.of(all, Scored::holds, Scored::probability).area();
-        add(group, sound.code() + " AUROC", heard, scored, area, 0.5);
+        area(group, examples, sound);
       }
       add(
           group,
           sound.code() + " sensitivity",
-          heard,
+          examples,
           scored,
           all -> decided(all).sensitivity(),
           NO_BASELINE);
       add(
           group,
           sound.code() + " specificity",
-          heard,
+          examples,
           scored,
           all -> decided(all).specificity(),
           NO_BASELINE);
     }
   }
 
-  private void events(String group, List<Heard> heard) {
+  private void area(String group, List<ScoredExample> examples, Sound sound) {
+    add(
+        group,
+        sound.code() + " AUROC",
+        examples,
+        one -> score(one, sound, BALANCED),
+        all -> Roc.of(all, Scored::holds, Scored::probability).area(),
+        0.5);
+  }
+
+  private void events(String group, List<ScoredExample> examples) {
     for (Sound sound : Sound.values()) {
-      List<Heard> marked =
-          heard.stream()
+      List<ScoredExample> marked =
+          examples.stream()
               .filter(one -> one.example().marking() == Example.Marking.EVENTS && one.holds(sound))
               .toList();
       matching(
@@ -132,45 +153,38 @@ final class Assessment {
           sound.code() + " event F1",
           marked,
           one -> one.example().events(sound),
-          one ->
-              rules
-                  .of(sound)
-                  .finding(one.scores(), BALANCED, one.recording().durationSeconds())
-                  .events());
+          one -> reported(one, BALANCED).finding(sound).events());
     }
   }
 
-  private void cycles(String group, List<Heard> heard) {
+  private void cycles(String group, List<ScoredExample> examples) {
     add(
         group,
         "four-class score, marked breaths",
-        heard.stream().filter(one -> !one.example().marks().isEmpty()).toList(),
+        examples.stream().filter(one -> !one.example().marks().isEmpty()).toList(),
         this::classify,
         all -> confusion(all).icbhiScore(),
         0.5);
   }
 
-  private void breaths(String group, List<Heard> timed) {
-    IdentityHashMap<Heard, Breaths> known = new IdentityHashMap<>();
-    Function<Heard, Breaths> breaths =
-        heard -> known.computeIfAbsent(heard, one -> Breaths.find(one.scores()));
+  private void breaths(String group, List<ScoredExample> timed) {
     matching(
         group,
         "cycle finding F1",
         timed,
         one -> intervals(one.example().marks()),
-        one -> breaths.apply(one).cycles());
-    Predicate<Heard> given = one -> passes(one) && rules.sure(breaths.apply(one));
+        one -> reported(one, BALANCED).screening().cycles());
+    Predicate<ScoredExample> given = one -> reported(one, BALANCED).rate().isPresent();
     share(group, "rate given", timed, given);
     share(
         group,
         "rate within 3 /min, where given",
         timed.stream().filter(given).toList(),
-        one -> one.agreesWith(breaths.apply(one)));
+        one -> one.agreesWith(reported(one, BALANCED).rate().orElseThrow().perMinute()));
   }
 
-  private void gate(String group, List<Heard> heard) {
-    List<Heard> usable = heard.stream().filter(Heard::usable).toList();
+  private void gate(String group, List<ScoredExample> examples) {
+    List<ScoredExample> usable = examples.stream().filter(ScoredExample::usable).toList();
     share(group, "usable recordings rejected", usable, one -> !passes(one));
     share(
         group,
@@ -179,21 +193,26 @@ final class Assessment {
         one ->
             Arrays.stream(Sound.values())
                 .anyMatch(sound -> score(one, sound, BALANCED).verdict == Verdict.INDETERMINATE));
-    List<Heard> poor = heard.stream().filter(one -> !one.example().labelled()).toList();
+    List<ScoredExample> poor = examples.stream().filter(one -> !one.example().labelled()).toList();
     share(group, "poor-quality recordings rejected", poor, one -> !passes(one));
   }
 
-  private boolean passes(Heard one) {
-    return QualityGate.judge(one.recording(), one.scores(), rules.usable()).adequate();
+  private boolean passes(ScoredExample one) {
+    return reported(one, BALANCED).adequate();
   }
 
-  private Scored score(Heard one, Sound sound, OperatingPoint point) {
-    SoundRule rule = rules.of(sound);
-    return new Scored(
-        one.holds(sound), rule.probability(one.scores()), rule.verdict(one.scores(), point));
+  private Scored score(ScoredExample one, Sound sound, OperatingPoint point) {
+    SoundFinding finding = reported(one, point).finding(sound);
+    return new Scored(one.holds(sound), finding.probability(), finding.verdict());
   }
 
-  private List<Classified> classify(Heard one) {
+  private Reported reported(ScoredExample one, OperatingPoint point) {
+    return reports
+        .computeIfAbsent(point, any -> new IdentityHashMap<>())
+        .computeIfAbsent(one, any -> Reported.of(rules, one.recording(), one.scores(), point));
+  }
+
+  private List<Classified> classify(ScoredExample one) {
     List<Cycle> marks = one.example().marks();
     List<Cycle> answers = rules.classify(intervals(marks), one.scores(), BALANCED);
     List<Classified> pairs = new ArrayList<>();
@@ -206,23 +225,24 @@ final class Assessment {
   private void matching(
       String group,
       String metric,
-      List<Heard> heard,
-      Function<Heard, List<Interval>> marked,
-      Function<Heard, List<Interval>> found) {
+      List<ScoredExample> examples,
+      Function<ScoredExample, List<Interval>> marked,
+      Function<ScoredExample, List<Interval>> found) {
     add(
         group,
         metric,
-        heard,
+        examples,
         one -> EventMatching.count(marked.apply(one), found.apply(one)),
         all -> BinaryCounts.sum(all).f1(),
         NO_BASELINE);
   }
 
-  private void share(String group, String metric, List<Heard> heard, Predicate<Heard> test) {
+  private void share(
+      String group, String metric, List<ScoredExample> examples, Predicate<ScoredExample> test) {
     add(
         group,
         metric,
-        heard,
+        examples,
         test::test,
         all -> all.stream().filter(yes -> yes).count() / (double) all.size(),
         NO_BASELINE);
@@ -231,20 +251,20 @@ final class Assessment {
   private <T> void add(
       String group,
       String metric,
-      List<Heard> heard,
-      Function<Heard, T> measure,
+      List<ScoredExample> examples,
+      Function<ScoredExample, T> measure,
       ToDoubleFunction<List<T>> statistic,
       double trivial) {
-    if (!heard.isEmpty()) {
+    if (!examples.isEmpty()) {
       List<Measured<T>> measured =
-          heard.stream().map(one -> new Measured<>(one.patient(), measure.apply(one))).toList();
+          examples.stream().map(one -> new Measured<>(one.patient(), measure.apply(one))).toList();
       board.add(
           group,
           metric,
           new PatientBootstrap<>(measured, Measured::patient)
               .estimate(all -> statistic.applyAsDouble(all.stream().map(Measured::value).toList())),
           trivial,
-          heard.size());
+          examples.size());
     }
   }
 
@@ -267,13 +287,13 @@ final class Assessment {
     return cycles.stream().map(Cycle::interval).toList();
   }
 
-  private static List<Heard> labelled(List<Heard> heard) {
-    return heard.stream().filter(one -> one.example().labelled()).toList();
+  private static List<ScoredExample> labelled(List<ScoredExample> examples) {
+    return examples.stream().filter(one -> one.example().labelled()).toList();
   }
 
-  private static Map<String, List<Heard>> grouped(
-      List<Heard> heard, Function<Example, String> key) {
-    return heard.stream()
+  private static Map<String, List<ScoredExample>> grouped(
+      List<ScoredExample> examples, Function<Example, String> key) {
+    return examples.stream()
         .collect(
             Collectors.groupingBy(
                 one -> key.apply(one.example()), TreeMap::new, Collectors.toList()));

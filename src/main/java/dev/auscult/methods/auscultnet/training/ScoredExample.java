@@ -1,17 +1,41 @@
-package dev.auscult.methods.auscultnet;
+package dev.auscult.methods.auscultnet.training;
 
 import dev.auscult.analysis.Cycle;
 import dev.auscult.analysis.Sound;
 import dev.auscult.audio.Recording;
+import dev.auscult.methods.auscultnet.FrameScorer;
+import dev.auscult.methods.auscultnet.FrameScores;
+import dev.auscult.methods.auscultnet.Head;
+import dev.auscult.methods.auscultnet.SoundRule;
+import dev.auscult.training.data.Corpus;
 import dev.auscult.training.data.Example;
 import dev.auscult.training.metrics.Roc;
 import java.util.List;
 
-/** A labelled recording and what the network made of it. */
-record Heard(Example example, Recording recording, FrameScores scores) {
+/**
+ * A labelled recording and what a network made of it.
+ *
+ * @param scorer that network, for scoring damaged copies
+ */
+record ScoredExample(Example example, Recording recording, FrameScores scores, FrameScorer scorer) {
   static final double RATE_TOLERANCE_PER_MINUTE = 3;
 
-  static Roc roc(List<Heard> heard, Sound sound) {
+  static List<ScoredExample> of(Corpus corpus, List<Example> examples, FrameScorer scorer) {
+    return examples.stream()
+        .map(example -> of(example, corpus.recording(example), scorer))
+        .toList();
+  }
+
+  static ScoredExample of(Example example, Recording recording, FrameScorer scorer) {
+    return new ScoredExample(example, recording, scorer.score(recording), scorer);
+  }
+
+  /** A changed copy of the recording, scored by the same network. */
+  ScoredExample with(Recording copy) {
+    return of(example, copy, scorer);
+  }
+
+  static Roc roc(List<ScoredExample> heard, Sound sound) {
     return Roc.of(heard, one -> one.holds(sound), one -> one.peak(sound));
   }
 
@@ -38,13 +62,13 @@ record Heard(Example example, Recording recording, FrameScores scores) {
   }
 
   /** Whether a rate is near that of the marked cycles. Only for one that is {@link #timed}. */
-  boolean agreesWith(Breaths breaths) {
+  boolean agreesWith(double perMinute) {
     double seconds =
         Targets.innerCycles(example.marks()).stream()
             .map(Cycle::interval)
             .mapToDouble(cycle -> cycle.durationSeconds())
             .average()
             .orElseThrow();
-    return Math.abs(breaths.perMinute() - 60 / seconds) <= RATE_TOLERANCE_PER_MINUTE;
+    return Math.abs(perMinute - 60 / seconds) <= RATE_TOLERANCE_PER_MINUTE;
   }
 }

@@ -1,8 +1,10 @@
-package dev.auscult.methods.auscultnet;
+package dev.auscult.methods.auscultnet.training;
 
 import static dev.auscult.audio.Recording.SAMPLE_RATE;
 
 import dev.auscult.audio.Recording;
+import dev.auscult.methods.auscultnet.FrameScores;
+import dev.auscult.methods.auscultnet.FrontEnd;
 import dev.auscult.training.data.Example;
 import java.util.Random;
 

@@ -1,4 +1,4 @@
-package dev.auscult.methods.auscultnet;
+package dev.auscult.methods.auscultnet.training;
 
 import static dev.auscult.methods.auscultnet.FrameScores.FRAME_SECONDS;
 
@@ -6,6 +6,9 @@ import dev.auscult.analysis.Cycle;
 import dev.auscult.analysis.CycleClass;
 import dev.auscult.analysis.Interval;
 import dev.auscult.analysis.Sound;
+import dev.auscult.methods.auscultnet.FrameScores;
+import dev.auscult.methods.auscultnet.Head;
+import dev.auscult.methods.auscultnet.Windows;
 import dev.auscult.network.FloatTensor;
 import dev.auscult.network.Loss;
 import dev.auscult.training.augmentation.WheezeImplant;
@@ -14,10 +17,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.tensorflow.Operand;
+import org.tensorflow.Output;
 import org.tensorflow.op.Ops;
 import org.tensorflow.op.core.ReduceMax;
+import org.tensorflow.op.core.Unstack;
 import org.tensorflow.op.math.Mean;
 import org.tensorflow.types.TFloat32;
+import org.tensorflow.types.TInt32;
 
 /**
  * What the network should say about one crop, and how much each answer matters. The datasets label
@@ -25,18 +31,23 @@ import org.tensorflow.types.TFloat32;
  * more row holds the answer for the crop as a whole, which is all that weak labels can give.
  */
 final class Targets {
-  private static final int WHOLE = Layout.FRAMES;
+  private static final int WHOLE = Windows.FRAMES;
+  private static final int PLANE = (Windows.FRAMES + 1) * Head.COUNT;
+  private static final float REASON_WEIGHT = 0.15f;
   private static final float WHOLE_WEIGHT = 0.3f;
   private static final float PHASE_WEIGHT = 0.7f;
-  private static final float USABLE_WEIGHT = 0.3f;
+  private static final float USABLE_WEIGHT = 0.45f;
   private static final double LEAST_EVENT_SECONDS = 0.25;
 
-  /** {@code [target or weight][frame][head]}. */
-  private final FloatTensor tensor = FloatTensor.zeros(2, Layout.FRAMES + 1, Head.COUNT);
+  /** {@code [target, weight or consistency weight][frame][head]}. */
+  private final FloatTensor tensor = FloatTensor.zeros(3, Windows.FRAMES + 1, Head.COUNT);
 
   private Targets() {}
 
-  /** Weighted cross-entropy of every frame, and of a soft maximum over the frames. */
+  /**
+   * Weighted cross-entropy of every frame and of a soft maximum over the frames, plus the
+   * disagreement within each pair of neighbouring crops.
+   */
   static Operand<TFloat32> loss(Ops tf, Operand<TFloat32> logits, Operand<TFloat32> targets) {
     Operand<TFloat32> top =
         tf.stopGradient(tf.reduceMax(logits, tf.constant(1), ReduceMax.keepDims(true)));
@@ -47,17 +58,43 @@ final class Targets {
     Operand<TFloat32> wanted = tf.gather(targets, tf.constant(0), tf.constant(1));
     Operand<TFloat32> weights = tf.gather(targets, tf.constant(1), tf.constant(1));
     Operand<TFloat32> errors = tf.math.mul(weights, Loss.sigmoidCrossEntropies(tf, all, wanted));
-    return tf.math.mul(Loss.mean(tf, errors), tf.constant((float) Head.COUNT));
+    Operand<TFloat32> sum = tf.math.add(Loss.mean(tf, errors), disagreement(tf, all, targets));
+    return tf.math.mul(sum, tf.constant((float) Head.COUNT));
   }
 
-  /** For sound that is no chest at all. */
-  static Targets ofInterference() {
+  /**
+   * The symmetric Kullback-Leibler divergence, (p - q)(logit p - logit q), weighted by the copy.
+   */
+  private static Operand<TFloat32> disagreement(
+      Ops tf, Operand<TFloat32> logits, Operand<TFloat32> targets) {
+    Operand<TInt32> inPairs = tf.array(-1, 2, PLANE);
+    List<Output<TFloat32>> pair =
+        tf.unstack(tf.reshape(logits, inPairs), 2L, Unstack.axis(1L)).output();
+    Operand<TFloat32> weights =
+        tf.gather(
+            tf.reshape(tf.gather(targets, tf.constant(2), tf.constant(1)), inPairs),
+            tf.constant(1),
+            tf.constant(1));
+    Operand<TFloat32> divergence =
+        tf.math.mul(
+            tf.math.sub(tf.math.sigmoid(pair.get(0)), tf.math.sigmoid(pair.get(1))),
+            tf.math.sub(pair.get(0), pair.get(1)));
+    return Loss.mean(tf, tf.math.mul(weights, divergence));
+  }
+
+  /** For sound that is no chest at all, and is a voice, a heart or neither. */
+  static Targets ofInterference(boolean voice, boolean heart) {
     Targets targets = new Targets();
-    for (int t = 0; t < Layout.FRAMES; t++) {
+    for (int t = 0; t < Windows.FRAMES; t++) {
       targets.set(t, Head.USABLE, 0, 2 * USABLE_WEIGHT);
       for (Head head : List.of(Head.BREATH, Head.WHEEZE, Head.CRACKLES)) {
         targets.set(t, head, 0, 0.3f);
       }
+      targets.set(t, Head.VOICE, voice ? 1 : 0, REASON_WEIGHT);
+      targets.set(t, Head.HEART, heart ? 1 : 0, REASON_WEIGHT);
+    }
+    for (Sound sound : Sound.values()) {
+      targets.set(WHOLE, Head.of(sound), 0, WHOLE_WEIGHT * Windows.FRAMES / 2);
     }
     return targets;
   }
@@ -65,8 +102,12 @@ final class Targets {
   /** For a crop of a labelled recording. */
   static Targets of(Example example, Excerpt excerpt) {
     Targets targets = new Targets();
-    for (int t = 0; t < Layout.FRAMES; t++) {
+    for (int t = 0; t < Windows.FRAMES; t++) {
       targets.set(t, Head.USABLE, example.labelled() ? 1 : 0, USABLE_WEIGHT);
+      // Nobody has said what spoiled a recording of poor quality.
+      float reasonWeight = example.labelled() ? REASON_WEIGHT / 4 : 0;
+      targets.set(t, Head.VOICE, 0, reasonWeight);
+      targets.set(t, Head.HEART, 0, reasonWeight);
     }
     if (example.labelled()) {
       targets.markBreaths(example, excerpt);
@@ -78,10 +119,26 @@ final class Targets {
   }
 
   void add(WheezeImplant implant) {
-    for (int t = 0; t < Layout.FRAMES; t++) {
+    for (int t = 0; t < Windows.FRAMES; t++) {
       set(t, Head.WHEEZE, implant.covers((t + 0.5) * FrameScores.FRAME_SECONDS) ? 1 : 0, 1);
     }
-    set(WHOLE, Head.WHEEZE, 1, WHOLE_WEIGHT * Layout.FRAMES);
+    set(WHOLE, Head.WHEEZE, 1, WHOLE_WEIGHT * Windows.FRAMES);
+  }
+
+  /**
+   * The same for a damaged copy, which follows its original in a batch and should agree with it.
+   */
+  Targets forCopy(double consistency) {
+    Targets copy = new Targets();
+    float[] values = copy.tensor.values();
+    System.arraycopy(tensor.values(), 0, values, 0, 2 * PLANE);
+    for (int t = 0; t <= WHOLE; t++) {
+      for (Sound sound : Sound.values()) {
+        values[2 * PLANE + t * Head.COUNT + Head.of(sound).ordinal()] =
+            (float) consistency * (t == WHOLE ? WHOLE_WEIGHT * Windows.FRAMES : 1);
+      }
+    }
+    return copy;
   }
 
   FloatTensor tensor() {
@@ -92,7 +149,7 @@ final class Targets {
     Head head = Head.of(sound);
     boolean weak = example.marking() == Example.Marking.NONE;
     int marked = 0;
-    for (int t = 0; t < Layout.FRAMES; t++) {
+    for (int t = 0; t < Windows.FRAMES; t++) {
       Optional<Cycle> mark = markAt(example.marks(), excerpt.secondsAt(t));
       if (mark.isPresent() && mark.get().label().holds(sound)) {
         marked++;
@@ -105,16 +162,16 @@ final class Targets {
       }
     }
     if (!example.holds(sound)) {
-      set(WHOLE, head, 0, WHOLE_WEIGHT * Layout.FRAMES);
+      set(WHOLE, head, 0, WHOLE_WEIGHT * Windows.FRAMES);
     } else if (weak || marked * FRAME_SECONDS >= LEAST_EVENT_SECONDS) {
-      set(WHOLE, head, 1, WHOLE_WEIGHT * Layout.FRAMES);
+      set(WHOLE, head, 1, WHOLE_WEIGHT * Windows.FRAMES);
     }
   }
 
   private void markBreaths(Example example, Excerpt excerpt) {
     boolean complete = example.marking() == Example.Marking.CYCLES;
     List<Cycle> cycles = complete ? innerCycles(example.marks()) : cyclesBetween(example.marks());
-    for (int t = 0; t < Layout.FRAMES; t++) {
+    for (int t = 0; t < Windows.FRAMES; t++) {
       double seconds = excerpt.secondsAt(t);
       if (example.marking() == Example.Marking.EVENTS) {
         boolean inside = markAt(example.marks(), seconds).isPresent();
@@ -164,6 +221,6 @@ final class Targets {
   private void set(int frame, Head head, float target, float weight) {
     int at = frame * Head.COUNT + head.ordinal();
     tensor.values()[at] = target;
-    tensor.values()[tensor.values().length / 2 + at] = weight;
+    tensor.values()[PLANE + at] = weight;
   }
 }

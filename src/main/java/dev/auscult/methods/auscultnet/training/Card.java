@@ -1,0 +1,134 @@
+package dev.auscult.methods.auscultnet.training;
+
+import dev.auscult.analysis.OperatingPoint;
+import dev.auscult.analysis.Sound;
+import dev.auscult.methods.auscultnet.AuscultNet;
+import dev.auscult.methods.auscultnet.FrameScores;
+import dev.auscult.methods.auscultnet.Rules;
+import dev.auscult.methods.auscultnet.SoundRule;
+import dev.auscult.network.ModelBundle;
+import dev.auscult.training.Fit;
+import dev.auscult.training.ModelCard;
+import dev.auscult.training.Scoreboard;
+import dev.auscult.training.data.Example;
+import dev.auscult.training.data.InterferenceClip;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+/** The words of the default model's card. */
+final class Card {
+  private static final String LIMITS =
+      """
+      - Not to diagnose, to rule out disease, or in place of listening. "Not detected" speaks of one
+        recording at one site.
+      - Not to monitor a patient or raise alarms, nor as the only source of a respiratory rate.
+      - Not on a new stethoscope before it is checked on that device's own labelled recordings.
+        Accuracy falls on a device that was not in training, most of all for crackles.
+      - Not to rule crackles in or out in adults. Few adults were available to learn from, and the
+        results below for ICBHI and KAUH are weak.
+      - Not on ventilated patients, or with a phone held in the air: neither was measured.
+      - Not to tell stridor from wheeze, or fine crackles from coarse.
+      - The probabilities hold where the sounds are about as common as among the training
+        patients, most of whom are children in hospital.
+      - Crying, talking and rubbing on the chest piece can still be taken for wheezes or crackles.
+        Voices were mixed into chests by computer, not recorded through a stethoscope on a ward.
+      - The pitch of a wheeze is a measurement. It does not tell a rhonchus from a wheeze for certain.
+      """;
+
+  private Card() {}
+
+  /** What a model learned from. */
+  record Data(Folds folds, List<InterferenceClip> interference) {}
+
+  static void write(ModelBundle bundle, String summary, Data data, Fit fit, Scoreboard outOfFold) {
+    new ModelCard(bundle, summary)
+        .section("Where it should not be used", LIMITS)
+        .section("Data", chests(data.folds) + interference(data.interference))
+        .training(Map.of(AuscultNet.NAME, fit), "mean out-of-fold AUROC")
+        .section("Thresholds", thresholds(Rules.read(bundle.manifest())))
+        .section(
+            "Cross-validation",
+            "Each recording is scored by the one network that never learned from its patient or"
+                + " group. The thresholds were chosen on these scores. Compare runs by them.\n\n"
+                + outOfFold.table())
+        .write();
+  }
+
+  private static String chests(Folds folds) {
+    StringBuilder text =
+        new StringBuilder(
+            "The recordings and their labels are the work of these authors. The patients counted here were dealt into %s folds, and none is a test patient.\n\n"
+                .formatted(folds.count()));
+    folds.all().stream()
+        .collect(Collectors.groupingBy(Example::dataset, TreeMap::new, Collectors.toList()))
+        .forEach(
+            (dataset, own) ->
+                text.append(
+                    "- %s %s recordings of %s patients.\n"
+                        .formatted(
+                            dataset.credit(),
+                            own.size(),
+                            own.stream().map(Example::patientId).distinct().count())));
+    return text.toString();
+  }
+
+  private static String interference(List<InterferenceClip> clips) {
+    if (clips.isEmpty()) {
+      return "\nIt has heard no real interference, only synthetic kinds.\n";
+    }
+    StringBuilder text =
+        new StringBuilder(
+            "\nThe real interference that it learned from:\n\n| Source | Kinds | Clips | Licence |\n|---|---|---|---|\n");
+    clips.stream()
+        .collect(Collectors.groupingBy(InterferenceClip::source, TreeMap::new, Collectors.toList()))
+        .forEach(
+            (source, own) ->
+                text.append(
+                    "| %s | %s | %s | %s |\n"
+                        .formatted(
+                            source.isEmpty() ? "not stated" : cell(source),
+                            listed(own, InterferenceClip::kind),
+                            own.size(),
+                            listed(own, InterferenceClip::licence))));
+    return text.toString();
+  }
+
+  private static String listed(
+      List<InterferenceClip> clips, Function<InterferenceClip, String> field) {
+    return cell(clips.stream().map(field).distinct().sorted().collect(Collectors.joining(", ")));
+  }
+
+  private static String cell(String text) {
+    return text.replace("|", "\\|");
+  }
+
+  private static String thresholds(Rules rules) {
+    StringBuilder text =
+        new StringBuilder(
+            """
+            Chosen by cross-validation. A probability inside the range is unsure (`IND`), one
+            above it is `DET`, and one below it is `ND`.
+
+            | Operating point | Wheeze | Crackles |
+            |---|---|---|
+            """);
+    for (OperatingPoint point : OperatingPoint.values()) {
+      text.append("| ").append(point.code()).append(" |");
+      for (Sound sound : Sound.values()) {
+        SoundRule rule = rules.of(sound);
+        text.append(
+            String.format(
+                Locale.ROOT,
+                " %.3f to %.3f |",
+                FrameScores.sigmoid(rule.cut(point) - rule.unsure()),
+                FrameScores.sigmoid(rule.cut(point) + rule.unsure())));
+      }
+      text.append('\n');
+    }
+    return text.toString();
+  }
+}

@@ -1,0 +1,186 @@
+package dev.auscult.methods.auscultnet.training;
+
+import dev.auscult.methods.auscultnet.FrontEnd;
+import dev.auscult.network.FloatTensor;
+import dev.auscult.training.Batch;
+import dev.auscult.training.augmentation.Damage;
+import dev.auscult.training.augmentation.Telephony;
+import dev.auscult.training.augmentation.WheezeImplant;
+import dev.auscult.training.classification.Sampler;
+import dev.auscult.training.data.Corpus;
+import dev.auscult.training.data.Dataset;
+import dev.auscult.training.data.Example;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Random;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
+
+/**
+ * Draws the training windows of one fold, two at a time: a chest and a damaged copy of it, or two
+ * unrelated windows, of which some are interference alone. Every background comes from the same
+ * fold.
+ */
+final class Crops {
+  private static final double POOR_QUALITY_WEIGHT = 0.6;
+  private static final int MOST_MASKED_ROWS = FrontEnd.ROWS / 6;
+
+  /** Half an output frame. */
+  private static final int MOST_SHIFT_SAMPLES = 128;
+
+  private record Crop(float[] samples, Targets targets) {}
+
+  private final Corpus corpus;
+  private final FrontEnd frontEnd;
+  private final WardSounds ward;
+  private final Augmentation settings;
+  private final Sampler<Example> examples;
+  private final List<Example> quiet;
+
+  Crops(
+      Corpus corpus,
+      List<Example> examples,
+      WardSounds ward,
+      FrontEnd frontEnd,
+      Augmentation settings) {
+    this.corpus = corpus;
+    this.frontEnd = frontEnd;
+    this.ward = ward;
+    this.settings = settings;
+    quiet =
+        examples.stream()
+            .filter(example -> example.labelled() && example.sounds().isEmpty())
+            .toList();
+    this.examples = Sampler.weighted(examples, chance(examples, settings.balance));
+  }
+
+  /** Twice as many windows as {@code pairs}. */
+  List<Batch> draw(int pairs, Random random) {
+    List<Batch> windows = new ArrayList<>();
+    for (int i = 0; i < pairs; i++) {
+      if (random.nextDouble() < settings.pairs) {
+        Crop chest = chest(random);
+        windows.addAll(inputs(List.of(chest, copy(chest, random)), random));
+      } else {
+        windows.addAll(inputs(List.of(single(random)), random));
+        windows.addAll(inputs(List.of(single(random)), random));
+      }
+    }
+    return windows;
+  }
+
+  /** Chests and interference pass through the same codecs, so that no codec marks either. */
+  private Crop single(Random random) {
+    Crop crop;
+    if (random.nextDouble() < settings.alone) {
+      WardSounds.Drawn drawn = ward.alone(random);
+      crop = new Crop(drawn.samples(), Targets.ofInterference(drawn.voice(), drawn.heart()));
+    } else {
+      crop = chest(random);
+      if (random.nextDouble() < settings.background) {
+        ward.addBehind(crop.samples, random);
+      }
+    }
+    if (settings.damaged) {
+      Damage.rounding(crop.samples, random);
+    }
+    return random.nextDouble() < settings.telephony
+        ? new Crop(Telephony.copy(crop.samples, random), crop.targets)
+        : crop;
+  }
+
+  private Crop chest(Random random) {
+    Example example = examples.draw(random);
+    Excerpt excerpt = excerpt(example, random);
+    float[] samples = excerpt.samples();
+    Targets targets = Targets.of(example, excerpt);
+    if (example.labelled()
+        && example.sounds().isEmpty()
+        && random.nextDouble() < settings.implants) {
+      targets.add(WheezeImplant.into(samples, random));
+    }
+    if (example.labelled() && !quiet.isEmpty() && random.nextDouble() < settings.mixing) {
+      float[] other = excerpt(quiet.get(random.nextInt(quiet.size())), random).samples();
+      Damage.otherChest(samples, other, random);
+    }
+    // Some stay as they were recorded, since added hiss would hide what a codec does to them.
+    if (settings.damaged && random.nextInt(4) > 0) {
+      samples = Damage.device(samples, random);
+      Damage.ward(samples, random);
+    }
+    return new Crop(samples, targets);
+  }
+
+  /** Starts a little later, and has been through a codec, lost bits or gained a background. */
+  private Crop copy(Crop original, Random random) {
+    float[] samples = original.samples.clone();
+    int shift = random.nextInt(MOST_SHIFT_SAMPLES);
+    System.arraycopy(original.samples, shift, samples, 0, samples.length - shift);
+    for (int i = 0; i < shift; i++) {
+      samples[samples.length - shift + i] = original.samples[samples.length - 1 - i];
+    }
+    double damage = random.nextDouble();
+    if (damage < 0.55) {
+      return new Crop(
+          Telephony.copy(samples, random), original.targets.forCopy(settings.consistency));
+    } else if (damage < 0.72) {
+      samples =
+          Damage.rounded(samples, Damage.level(samples) * Damage.gain(random.nextDouble(-14, 5)));
+    } else {
+      ward.addBehind(samples, random);
+    }
+    // These can bury a faint sound, which should not drag the original's answer down as much.
+    return new Crop(samples, original.targets.forCopy(settings.consistency / 2));
+  }
+
+  private Excerpt excerpt(Example example, Random random) {
+    double speed = Math.exp(settings.stretch * random.nextDouble(-1, 1));
+    return Excerpt.draw(example, corpus.recording(example), speed, random);
+  }
+
+  /** The features of some crops, by chance with the same few rows of frequency blanked. */
+  private List<Batch> inputs(List<Crop> crops, Random random) {
+    int rows = random.nextDouble() < settings.masking ? 1 + random.nextInt(MOST_MASKED_ROWS) : 0;
+    int first = random.nextInt(FrontEnd.ROWS - rows + 1);
+    List<Batch> windows = new ArrayList<>();
+    for (Crop crop : crops) {
+      FloatTensor input = frontEnd.window(frontEnd.energies(crop.samples), 0);
+      for (int t = 0; t < FrontEnd.WINDOW_FRAMES; t++) {
+        int from = (t * FrontEnd.ROWS + first) * FrontEnd.CHANNELS;
+        Arrays.fill(input.values(), from, from + rows * FrontEnd.CHANNELS, 0);
+      }
+      windows.add(new Batch(input, crop.targets.tensor()));
+    }
+    return windows;
+  }
+
+  /**
+   * Each example's chance. Within a dataset, the rarer mixes of sounds are drawn more often.
+   * Between datasets, balance 0 draws recordings evenly and 1 draws datasets evenly; much above the
+   * default, the network learns the few adult patients by heart.
+   */
+  private static ToDoubleFunction<Example> chance(List<Example> examples, double balance) {
+    Function<Example, List<Object>> kind =
+        example -> List.of(example.dataset(), example.labelled(), example.sounds());
+    Map<List<Object>, Long> kinds =
+        examples.stream().collect(Collectors.groupingBy(kind, Collectors.counting()));
+    ToDoubleFunction<Example> rarity =
+        example ->
+            (example.labelled() ? 1 : POOR_QUALITY_WEIGHT)
+                / Math.sqrt((double) kinds.getOrDefault(kind.apply(example), 1L));
+    Map<Dataset, DoubleSummaryStatistics> datasets =
+        examples.stream()
+            .collect(Collectors.groupingBy(Example::dataset, Collectors.summarizingDouble(rarity)));
+    return example -> {
+      DoubleSummaryStatistics own = Objects.requireNonNull(datasets.get(example.dataset()));
+      return rarity.applyAsDouble(example)
+          / own.getSum()
+          * Math.pow((double) own.getCount(), 1 - balance);
+    };
+  }
+}
