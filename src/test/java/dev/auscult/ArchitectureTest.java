@@ -6,6 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import dev.auscult.methods.auscultnet.AuscultNet;
+import dev.auscult.methods.auscultnet.AuscultNetRecipe;
+import dev.auscult.methods.bigru.MultipathBigru;
+import dev.auscult.methods.cochleogram.CochleogramCnn;
+import dev.auscult.methods.gammatone.GammatoneEnsemble;
+import dev.auscult.methods.mfcc.MfccCnn;
+import dev.auscult.methods.stacked.StackedCnn;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -84,6 +91,36 @@ class ArchitectureTest {
   @Test
   void methodsDoNotDependOnEachOtherInCircles() {
     slices().matching("dev.auscult.methods.(*)..").should().beFreeOfCycles().check(CLASSES);
+  }
+
+  @Test
+  void onlyItsRecipeUsesTheDefaultModelsTrainingCode() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("dev.auscult.methods.auscultnet.training..")
+        .and()
+        .doNotBelongToAnyOf(AuscultNetRecipe.class)
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("dev.auscult.methods.auscultnet.training..")
+        .check(CLASSES);
+  }
+
+  @Test
+  void nothingThatAServedMethodUsesIsTrainingCode() {
+    noClasses()
+        .that()
+        .belongToAnyOf(
+            AuscultNet.class,
+            CochleogramCnn.class,
+            GammatoneEnsemble.class,
+            MfccCnn.class,
+            MultipathBigru.class,
+            StackedCnn.class)
+        .should()
+        .transitivelyDependOnClassesThat()
+        .resideInAPackage("dev.auscult..training..")
+        .check(CLASSES);
   }
 
   @Test

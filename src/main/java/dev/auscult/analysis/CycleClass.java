@@ -21,7 +21,20 @@ public enum CycleClass {
   }
 
   public boolean holds(Sound sound) {
-    return this == BOTH || this == (sound == Sound.WHEEZE ? WHEEZE : CRACKLE);
+    return this == BOTH
+        || this
+            == switch (sound) {
+              case WHEEZE -> WHEEZE;
+              case CRACKLES -> CRACKLE;
+            };
+  }
+
+  /** The class of the same breath once a sound is taken out of it. */
+  public CycleClass without(Sound sound) {
+    return switch (sound) {
+      case WHEEZE -> of(holds(Sound.CRACKLES), false);
+      case CRACKLES -> of(false, holds(Sound.WHEEZE));
+    };
   }
 
   public String code() {

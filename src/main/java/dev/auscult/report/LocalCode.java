@@ -25,6 +25,7 @@ enum LocalCode {
 
   PROBABILITY("Probability"),
   OCCUPATION("Share of the recording"),
+  PITCH("Dominant frequency"),
   EVENT("Event"),
   CYCLE_NORMAL("Normal breath"),
   CYCLE_CRACKLE("Breath with crackles"),
@@ -40,6 +41,8 @@ enum LocalCode {
   STEADY_NOISE("Steady noise"),
   NO_BREATHS("No audible breaths"),
   TOO_FEW_BITS("Too quiet for its bit depth"),
+  VOICE("Talking or crying"),
+  HEART_ONLY("Only the heart is heard"),
   TELEPHONE_CODEC("Saved with a telephone codec"),
 
   // Only a sound that is present carries its SNOMED CT finding, so that an EHR that ignores

@@ -151,7 +151,7 @@ public final class Wording {
       }
       return problem == null ? "" : LocalCode.display(problem.code()) + ".";
     } else if (finding instanceof SoundFinding sound) {
-      return adequate ? likelihood(sound.probability()) + events(sound) : "";
+      return adequate ? likelihood(sound.probability()) + events(sound) + pitch(sound) : "";
     } else if (finding instanceof BreathCycles breaths) {
       return tally(breaths);
     } else if (finding instanceof DiseaseFinding disease) {
@@ -182,6 +182,16 @@ public final class Wording {
             .map(Wording::span)
             .collect(Collectors.joining(", ")),
         unlisted > 0 ? " and " + unlisted + " more" : "");
+  }
+
+  private static String pitch(SoundFinding sound) {
+    Double hz = sound.pitchHz();
+    if (hz == null) {
+      return "";
+    }
+    return " Pitch "
+        + Math.round(hz)
+        + (sound.lowPitched() ? " Hz: low-pitched, like a rhonchus." : " Hz.");
   }
 
   private static String tally(BreathCycles breaths) {
