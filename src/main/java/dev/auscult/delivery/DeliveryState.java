@@ -17,7 +17,7 @@ class DeliveryState {
   @Embeddable
   record Key(String destination, String resource) implements Serializable {}
 
-  @EmbeddedId private Key pk;
+  @EmbeddedId Key pk;
 
   /** The newest version that may have left the server. */
   @Column(name = "attempted_version")
