@@ -26,7 +26,11 @@ final class XmlScan {
       Pattern.compile("(Bundle/entry/resource/)?(Media/content|Binary)/data");
   private static final Pattern ENCODING = Pattern.compile("<\\?xml[^>]*encoding=[\"']([-\\w]+)");
   private static final Pattern TAG_NAME = Pattern.compile("<(?:[^\\s/>:]+:)?([^\\s/>]+)");
-  private static final Pattern VALUE = Pattern.compile("\\svalue\\s*=\\s*[\"']");
+
+  /** A tag up to the quote that opens its value. Another attribute's text may look like one. */
+  private static final Pattern VALUE =
+      Pattern.compile("(?:[^\"']|\"[^\"]*\"|'[^']*')*?\\svalue\\s*=\\s*[\"']");
+
   private static final Pattern HUGE_NUMBER = Pattern.compile("-?[\\d.]+[eE][-+]?\\d{3,}");
   private static final int TAG_START_BYTES = 256;
 
@@ -53,9 +57,11 @@ final class XmlScan {
       Matcher name = TAG_NAME.matcher(head);
       if (head.startsWith("<!--") || head.startsWith("<![CDATA[")) {
         at = find(body, at, head.startsWith("<!--") ? "-->" : "]]>");
+      } else if (head.startsWith("<?")) {
+        at = find(body, at, "?>");
       } else if (head.startsWith("</")) {
         path.pollLast();
-      } else if (!head.startsWith("<?") && !head.startsWith("<!") && name.lookingAt()) {
+      } else if (!head.startsWith("<!") && name.lookingAt()) {
         int end = endOfTag(body, at);
         path.addLast(name.group(1));
         if (path.size() > BodyLimits.NESTING) {
@@ -64,7 +70,7 @@ final class XmlScan {
         Matcher value = VALUE.matcher(head(body, at, end));
         if (name.group(1).equals("data")
             && AUDIO.matcher(String.join("/", path)).matches()
-            && value.find()) {
+            && value.lookingAt()) {
           int from = at + value.end();
           int to = find(body, from, head.substring(value.end() - 1, value.end()));
           slices.add(new Base64Slice(body, from, Math.min(to, end)));

@@ -107,6 +107,22 @@ class FhirBodyTest {
         .isEqualTo(media);
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "<data id=\" value='AAAA'\" value='UklG'/>",
+        "<data value='UklG'><?note </data><data value='?><extension url='u'><valueId value='AAAA'/></extension></data>",
+        "<data value='Uk&#10;lG'/><!-- <data value='AAAA'/> -->"
+      })
+  void whatOnlyLooksLikeAudioIsReadAsHapiReadsIt(String data) {
+    byte[] media =
+        ("<Media xmlns='http://hl7.org/fhir'><content>" + data + "</content></Media>")
+            .getBytes(UTF_8);
+
+    assertThat(audioOf(media.clone())).asString(UTF_8).isEqualTo("RIF");
+    BodyFuzzer.fuzzerTestOneInput(media);
+  }
+
   @Test
   void aLegacyCodePageIsReadOnlyWhenItIsDeclared() {
     byte[] latin = JSON.formatted("UklG").getBytes(ISO_8859_1);
