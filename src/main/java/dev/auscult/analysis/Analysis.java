@@ -1,5 +1,6 @@
 package dev.auscult.analysis;
 
+import dev.auscult.audio.Reading;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -11,17 +12,29 @@ import java.util.stream.Stream;
  * @param computeDevice where the networks ran: {@code cpu} or {@code gpu}
  * @param results the default model comes first and always gives the signal quality, since it
  *     screens the recording and finds the breaths for every other method
+ * @param reading how the file was read
  */
 public record Analysis(
     double durationSeconds,
     List<String> methods,
     OperatingPoint operatingPoint,
     String computeDevice,
-    List<MethodResult> results) {
+    List<MethodResult> results,
+    Reading reading) {
 
   public Analysis {
     methods = List.copyOf(methods);
     results = List.copyOf(results);
+  }
+
+  /** An analysis of which it is not known how its file was read. */
+  public Analysis(
+      double durationSeconds,
+      List<String> methods,
+      OperatingPoint operatingPoint,
+      String computeDevice,
+      List<MethodResult> results) {
+    this(durationSeconds, methods, operatingPoint, computeDevice, results, Reading.UNRECORDED);
   }
 
   public SignalQuality quality() {

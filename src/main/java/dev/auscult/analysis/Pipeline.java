@@ -1,5 +1,8 @@
 package dev.auscult.analysis;
 
+import dev.auscult.audio.Audible;
+import dev.auscult.audio.AudioDecoder;
+import dev.auscult.audio.Reading;
 import dev.auscult.audio.Recording;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,31 +27,42 @@ public final class Pipeline {
     this.methods = List.copyOf(methods);
   }
 
-  public Analysis analyze(Recording recording, OperatingPoint point) {
+  /** No model hears digital silence. Times are those of the whole recording all the same. */
+  public Analysis analyze(Recording whole, OperatingPoint point) {
+    Audible audible = Audible.of(whole);
+    boolean hasSilence = !audible.silences().isEmpty();
+    boolean tooLittle = hasSilence && audible.sound().durationSeconds() < AudioDecoder.MIN_SECONDS;
+    Recording recording = tooLittle ? whole : audible.sound();
+    DigitalSilence silence = new DigitalSilence(audible, whole.durationSeconds());
     Screener.Screening screening = screener.screen(recording, point);
-    SignalQuality quality = screening.quality();
+    SignalQuality quality =
+        tooLittle ? new SignalQuality(SignalQuality.Problem.SILENCE) : screening.quality();
     List<String> names = new ArrayList<>();
     List<Finding> first = new ArrayList<>(List.of(quality));
     if (reportsScreener) {
       names.add(screener.model().name());
-      first.addAll(reportable(screening.findings(), quality));
+      first.addAll(reportable(screening.findings(), quality, silence));
     }
     List<MethodResult> results = new ArrayList<>();
     results.add(new MethodResult(screener.model(), first));
     for (Method method : methods) {
       names.add(method.model().name());
-      List<Finding> findings = reportable(method.analyze(recording, screening.cycles()), quality);
+      List<Finding> findings =
+          reportable(method.analyze(recording, screening.cycles()), quality, silence);
       if (!findings.isEmpty()) {
         results.add(new MethodResult(method.model(), findings));
       }
     }
+    Reading reading =
+        hasSilence ? whole.reading().with(Reading.Note.DIGITAL_SILENCE) : whole.reading();
     return new Analysis(
-        recording.durationSeconds(), names, point, screener.computeDevice(), results);
+        whole.durationSeconds(), names, point, screener.computeDevice(), results, reading);
   }
 
-  private static List<Finding> reportable(List<Finding> findings, SignalQuality quality) {
+  private static List<Finding> reportable(
+      List<Finding> findings, SignalQuality quality, DigitalSilence silence) {
     if (quality.adequate()) {
-      return findings;
+      return findings.stream().map(silence::restore).toList();
     }
     return findings.stream()
         .filter(SoundFinding.class::isInstance)

@@ -1,6 +1,7 @@
 package dev.auscult.audio;
 
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One channel of sound at {@link #SAMPLE_RATE}. Every method starts from this one rate, so that no
@@ -10,11 +11,16 @@ import java.util.Arrays;
  * @param clippedFraction the share of the original samples that sat on the converter's limits,
  *     measured before resampling rounds the flat tops off
  * @param roundingNoise the level of the noise that saving in fewer than 16 bits has added, or 0
- * @param telephoneCodec whether it was saved as ADPCM or G.711 at a rate so low that their noise
- *     lies among the lung sounds
+ * @param telephoneCodec whether it was saved in a codec whose noise lies among the lung sounds
+ * @param audible what the decoder left of it without digital silence; see {@link Audible#of}
  */
 public record Recording(
-    float[] samples, double clippedFraction, double roundingNoise, boolean telephoneCodec) {
+    float[] samples,
+    double clippedFraction,
+    double roundingNoise,
+    boolean telephoneCodec,
+    Reading reading,
+    @Nullable Audible audible) {
   public static final int SAMPLE_RATE = 4000;
 
   public Recording(float[] samples) {
@@ -27,6 +33,11 @@ public record Recording(
 
   public Recording(float[] samples, double clippedFraction, double roundingNoise) {
     this(samples, clippedFraction, roundingNoise, false);
+  }
+
+  public Recording(
+      float[] samples, double clippedFraction, double roundingNoise, boolean telephoneCodec) {
+    this(samples, clippedFraction, roundingNoise, telephoneCodec, Reading.PLAIN, null);
   }
 
   /** The level that is left after resampling of the noise from rounding to a step at some rate. */

@@ -7,6 +7,7 @@ import dev.auscult.training.data.DataException;
 import io.quarkus.runtime.annotations.QuarkusMain;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Properties;
 import picocli.CommandLine;
@@ -46,12 +47,25 @@ public final class Main {
 
   public static void main(String... args) {
     System.setProperty("java.awt.headless", "true");
-    System.exit(
-        new CommandLine(new Main())
-            .setCaseInsensitiveEnumValuesAllowed(true)
-            .setExpandAtFiles(false)
-            .setExecutionExceptionHandler((failure, command, parsed) -> explain(failure))
-            .execute(args));
+    // Only a warning: an API replica and the audit commands never load TensorFlow.
+    if (Platform.lacksGlibc(Path.of("/proc/self/maps"))) {
+      System.err.println("auscult: No model can run on this system. " + Platform.NEEDED);
+    }
+    System.exit(execute(args));
+  }
+
+  private static int execute(String... args) {
+    try {
+      return new CommandLine(new Main())
+          .setCaseInsensitiveEnumValuesAllowed(true)
+          .setExpandAtFiles(false)
+          .setExecutionExceptionHandler((failure, command, parsed) -> explain(failure))
+          .execute(args);
+    } catch (UnsatisfiedLinkError e) {
+      System.err.printf(
+          "auscult: A native library cannot be loaded. %s (%s)%n", Platform.NEEDED, e.getMessage());
+      return 1;
+    }
   }
 
   private static int explain(Exception failure) throws Exception {

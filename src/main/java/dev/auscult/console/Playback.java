@@ -1,5 +1,6 @@
 package dev.auscult.console;
 
+import dev.auscult.audio.Audible;
 import dev.auscult.audio.Recording;
 import dev.auscult.audio.Wav;
 import dev.auscult.dsp.Butterworth;
@@ -30,9 +31,12 @@ final class Playback {
 
   static byte[] wav(Recording recording, boolean forSpeakers) {
     double cutoff = forSpeakers ? SPEAKER_CUTOFF_HERTZ : HEADPHONE_CUTOFF_HERTZ;
-    float[] filtered =
-        Butterworth.highPass(2, cutoff, Recording.SAMPLE_RATE).apply(recording.samples());
-    double gain = Math.min(MAX_GAIN, TARGET_LEVEL / level(filtered));
+    Butterworth highPass = Butterworth.highPass(2, cutoff, Recording.SAMPLE_RATE);
+    float[] filtered = highPass.apply(recording.samples());
+    Audible audible = Audible.of(recording);
+    float[] heard =
+        audible.silences().isEmpty() ? filtered : highPass.apply(audible.sound().samples());
+    double gain = Math.min(MAX_GAIN, TARGET_LEVEL / level(heard));
     float[] samples = Resampler.resample(filtered, Recording.SAMPLE_RATE, SAMPLE_RATE);
     for (int i = 0; i < samples.length; i++) {
       // A soft limit, since hard clipping would add clicks that sound like crackles.

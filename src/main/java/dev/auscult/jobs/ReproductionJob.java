@@ -6,6 +6,8 @@ import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
 import dev.auscult.analysis.Analysis;
 import dev.auscult.audio.AudioDecoder;
+import dev.auscult.audio.Reading;
+import dev.auscult.audio.Recording;
 import dev.auscult.audio.UnusableAudioException;
 import dev.auscult.digest.Sha256;
 import dev.auscult.lineage.Comparison;
@@ -67,7 +69,7 @@ final class ReproductionJob implements WorkerJob {
     Answer answer;
     try {
       answer = reproduce(reportId);
-    } catch (ModelException | UnusableAudioException | IllegalArgumentException e) {
+    } catch (ModelException | IllegalArgumentException e) {
       // The last is a method or a manifest that this release does not know.
       answer = new Answer(null, e.getMessage());
     } catch (IOException e) {
@@ -97,14 +99,22 @@ final class ReproductionJob implements WorkerJob {
     if (!Sha256.hex(audio).equals(first.audioSha256())) {
       return new Answer(null, "The stored audio has been altered: its SHA-256 does not match.");
     }
+    Recording recording;
+    try {
+      recording = AudioDecoder.decode(audio);
+    } catch (UnusableAudioException e) {
+      String cause = String.valueOf(e.getMessage());
+      return first.reading().readerVersion() < Reading.READER_VERSION
+          ? new Answer(Comparison.ofRefusal(recorded.analysis(), cause), null)
+          : new Answer(null, cause);
+    }
     // A method that found nothing to report left no Provenance, and so no version to run.
     List<String> methods =
         runs.stream().map(run -> run.model().name()).filter(first.methods()::contains).toList();
     Path folder = Files.createTempDirectory("auscult-models");
     try (ModelShelf shelf = new ModelShelf(folder, settings.device())) {
       runs.forEach(run -> archive.restore(run.model(), folder));
-      Analysis repeated =
-          shelf.pipeline(methods).analyze(AudioDecoder.decode(audio), first.operatingPoint());
+      Analysis repeated = shelf.pipeline(methods).analyze(recording, first.operatingPoint());
       return new Answer(Comparison.of(recorded.analysis(), repeated), null);
     } finally {
       MoreFiles.deleteRecursively(folder, RecursiveDeleteOption.ALLOW_INSECURE);

@@ -11,6 +11,7 @@ import dev.auscult.analysis.MethodResult;
 import dev.auscult.analysis.RespiratoryRate;
 import dev.auscult.analysis.SignalQuality;
 import dev.auscult.analysis.SoundFinding;
+import dev.auscult.audio.Reading;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,6 +36,8 @@ public final class Comparison {
   /** Says whether and where the two differ. */
   public static Reproduction of(Analysis recorded, Analysis repeated) {
     Comparison comparison = new Comparison();
+    comparison.within(
+        "the duration", recorded.durationSeconds(), repeated.durationSeconds(), SECONDS_TOLERANCE);
     Map<String, Finding> again = byName(repeated);
     byName(recorded)
         .forEach(
@@ -51,7 +54,29 @@ public final class Comparison {
         comparison.differences,
         comparison.largestProbabilityDifference,
         repeated.computeDevice(),
-        repeated.results().stream().map(MethodResult::model).toList());
+        repeated.results().stream().map(MethodResult::model).toList(),
+        comparison.differences.isEmpty() ? List.of() : corrections(recorded, repeated.reading()));
+  }
+
+  /** For a report whose file an earlier reader accepted, and this one refuses. */
+  public static Reproduction ofRefusal(Analysis recorded, String cause) {
+    return new Reproduction(
+        List.of("the file was analysed and is refused"),
+        0,
+        recorded.computeDevice(),
+        recorded.results().stream().map(MethodResult::model).toList(),
+        List.of(correction(recorded, "The file is now refused, not judged on a part. " + cause)));
+  }
+
+  private static List<String> corrections(Analysis recorded, Reading now) {
+    return now.correctionsSince(recorded.reading().readerVersion()).stream()
+        .map(what -> correction(recorded, what))
+        .toList();
+  }
+
+  private static String correction(Analysis recorded, String what) {
+    return "The audio reader was corrected (version %s made the report, this is version %s). %s"
+        .formatted(recorded.reading().readerVersion(), Reading.READER_VERSION, what);
   }
 
   private static Map<String, Finding> byName(Analysis analysis) {

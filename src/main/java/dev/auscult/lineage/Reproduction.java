@@ -14,12 +14,27 @@ import org.hl7.fhir.r4.model.Parameters;
  *
  * @param differences in words; none when the result is the same
  * @param computeDevice where the networks ran this time
+ * @param corrections what a later release does with this file, which explains the differences
  */
 public record Reproduction(
     List<String> differences,
     double largestProbabilityDifference,
     String computeDevice,
-    List<ModelVersion> models) {
+    List<ModelVersion> models,
+    List<String> corrections) {
+
+  public Reproduction {
+    // A worker of an earlier release, during an upgrade, sends none.
+    corrections = corrections == null ? List.of() : corrections;
+  }
+
+  public Reproduction(
+      List<String> differences,
+      double largestProbabilityDifference,
+      String computeDevice,
+      List<ModelVersion> models) {
+    this(differences, largestProbabilityDifference, computeDevice, models, List.of());
+  }
 
   public boolean same() {
     return differences.isEmpty();
@@ -36,6 +51,7 @@ public record Reproduction(
             .addParameter("computeDevice", new CodeType(computeDevice));
     models.forEach(model -> answer.addParameter("model", ModelRecords.deviceReference(model)));
     differences.forEach(difference -> answer.addParameter("difference", difference));
+    corrections.forEach(correction -> answer.addParameter("correction", correction));
     return answer;
   }
 

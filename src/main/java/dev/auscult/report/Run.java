@@ -2,11 +2,14 @@ package dev.auscult.report;
 
 import dev.auscult.analysis.Analysis;
 import dev.auscult.analysis.OperatingPoint;
+import dev.auscult.audio.Reading;
 import dev.auscult.network.ModelVersion;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.hl7.fhir.r4.model.CodeType;
 import org.hl7.fhir.r4.model.DecimalType;
+import org.hl7.fhir.r4.model.IntegerType;
 import org.hl7.fhir.r4.model.Parameters;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Provenance.ProvenanceEntityRole;
@@ -26,9 +29,30 @@ public record Run(
     List<String> methods,
     OperatingPoint operatingPoint,
     String computeDevice,
-    double durationSeconds) {
+    double durationSeconds,
+    Reading reading) {
 
   private static final String SETTINGS = "settings";
+
+  /** A run of which it is not known how its file was read. */
+  public Run(
+      String media,
+      String audioSha256,
+      ModelVersion model,
+      List<String> methods,
+      OperatingPoint operatingPoint,
+      String computeDevice,
+      double durationSeconds) {
+    this(
+        media,
+        audioSha256,
+        model,
+        methods,
+        operatingPoint,
+        computeDevice,
+        durationSeconds,
+        Reading.UNRECORDED);
+  }
 
   static Run of(String media, String audioSha256, ModelVersion model, Analysis analysis) {
     return new Run(
@@ -38,7 +62,8 @@ public record Run(
         analysis.methods(),
         analysis.operatingPoint(),
         analysis.computeDevice(),
-        analysis.durationSeconds());
+        analysis.durationSeconds(),
+        analysis.reading());
   }
 
   /** Reads a model's Provenance. Any other, such as a review's, gives nothing. */
@@ -57,7 +82,8 @@ public record Run(
                 .toList(),
             OperatingPoint.parse(value(settings, "operatingPoint")),
             value(settings, "computeDevice"),
-            Double.parseDouble(value(settings, "durationSeconds"))));
+            Double.parseDouble(value(settings, "durationSeconds")),
+            reading(settings)));
   }
 
   /**
@@ -101,7 +127,28 @@ public record Run(
     settings.addParameter("operatingPoint", new CodeType(operatingPoint.code()));
     settings.addParameter("computeDevice", new CodeType(computeDevice));
     settings.addParameter("durationSeconds", new DecimalType(durationSeconds));
+    if (!reading.equals(Reading.UNRECORDED)) {
+      settings.addParameter("readerVersion", new IntegerType(reading.readerVersion()));
+      settings.addParameter("channel", new IntegerType(reading.channel()));
+      settings.addParameter("channels", new IntegerType(reading.channels()));
+      reading
+          .notes()
+          .forEach(note -> settings.addParameter("readerNote", new CodeType(note.code())));
+    }
     return provenance;
+  }
+
+  private static Reading reading(Parameters settings) {
+    if (!settings.hasParameter("readerVersion")) {
+      return Reading.UNRECORDED;
+    }
+    return new Reading(
+        Integer.parseInt(value(settings, "readerVersion")),
+        Integer.parseInt(value(settings, "channel")),
+        Integer.parseInt(value(settings, "channels")),
+        settings.getParameters("readerNote").stream()
+            .flatMap(note -> Reading.Note.of(note.getValue().primitiveValue()).stream())
+            .collect(Collectors.toSet()));
   }
 
   private static String value(Parameters settings, String name) {

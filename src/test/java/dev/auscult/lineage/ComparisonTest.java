@@ -6,17 +6,41 @@ import static dev.auscult.report.Examples.analysis;
 import static dev.auscult.report.Examples.result;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.auscult.analysis.Analysis;
 import dev.auscult.analysis.Finding;
 import dev.auscult.analysis.Interval;
 import dev.auscult.analysis.SignalQuality;
 import dev.auscult.analysis.Sound;
 import dev.auscult.analysis.SoundFinding;
 import dev.auscult.analysis.Verdict;
+import dev.auscult.audio.Reading;
 import dev.auscult.report.Examples;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class ComparisonTest {
+  @Test
+  void aDifferenceFromAnEarlierReaderNamesTheCorrection() {
+    Reading joined = Reading.PLAIN.with(Reading.Note.JOINED);
+    Analysis old = read(15.4, Reading.UNRECORDED);
+
+    assertThat(
+            Comparison.of(old, read(24.6, joined))
+                .toParameters()
+                .getParameterValue("correction")
+                .primitiveValue())
+        .contains("version 1", "joined together");
+    assertThat(Comparison.of(old, read(15.4, joined)).corrections()).isEmpty();
+    assertThat(Comparison.of(read(15.4, joined), read(24.6, joined)).corrections()).isEmpty();
+    assertThat(Comparison.ofRefusal(old, "It is damaged.").same()).isFalse();
+  }
+
+  private static Analysis read(double seconds, Reading reading) {
+    Analysis all = Examples.everything();
+    return new Analysis(
+        seconds, all.methods(), all.operatingPoint(), "cpu", all.results(), reading);
+  }
+
   @Test
   void anAnalysisIsTheSameAsItself() {
     assertThat(Comparison.of(Examples.everything(), Examples.everything()).same()).isTrue();
