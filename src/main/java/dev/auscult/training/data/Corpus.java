@@ -10,11 +10,13 @@ import java.util.stream.Collectors;
 /** Every labelled recording under some folders. No patient is in both its parts. */
 public final class Corpus {
   private final List<Example> examples;
+  private final MarkTimes times;
   private final DecodedAudio audio;
 
-  private Corpus(List<Example> examples, DecodedAudio audio) {
-    this.examples = examples;
+  private Corpus(List<Example> examples, MarkTimes times, DecodedAudio audio) {
     this.audio = audio;
+    this.examples = examples;
+    this.times = times;
   }
 
   /**
@@ -28,10 +30,11 @@ public final class Corpus {
       throw new DataException("The fold is 0, 1 or 2, not " + fold + ".");
     }
     DataFiles files = new DataFiles(folders);
-    List<Example> all = new ArrayList<>(SprSoundReader.read(files));
-    all.addAll(IcbhiReader.read(files));
+    MarkTimes times = new MarkTimes();
+    List<Example> all = new ArrayList<>(SprSoundReader.read(files, times));
+    all.addAll(IcbhiReader.read(files, times));
     all.addAll(KauhReader.read(files, fold));
-    all.addAll(HfLungReader.read(files));
+    all.addAll(HfLungReader.read(files, times));
     if (all.isEmpty()) {
       throw new DataException(
           "No recordings of SPRSound, ICBHI, KAUH or HF_Lung were found under "
@@ -42,7 +45,7 @@ public final class Corpus {
     Set<String> tested =
         all.stream().filter(Example::test).map(Example::patientId).collect(Collectors.toSet());
     all.removeIf(example -> !example.test() && tested.contains(example.patientId()));
-    return new Corpus(List.copyOf(all), new DecodedAudio(cache));
+    return new Corpus(List.copyOf(all), times, new DecodedAudio(cache));
   }
 
   public List<Example> examples() {
@@ -59,8 +62,13 @@ public final class Corpus {
     return examples.stream().filter(Example::test).toList();
   }
 
-  /** An example's sound, decoded as the server would. Safe for concurrent use. */
+  /**
+   * An example's sound, decoded as the server would. Digital silence keeps its place, so that the
+   * marks are true to it. Safe for concurrent use.
+   */
   public Recording recording(Example example) {
-    return audio.of(example.audio());
+    Recording recording = audio.of(example.audio());
+    times.check(example.audio(), recording.durationSeconds());
+    return recording;
   }
 }

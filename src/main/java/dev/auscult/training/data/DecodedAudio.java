@@ -2,6 +2,7 @@ package dev.auscult.training.data;
 
 import dev.auscult.audio.AudioDecoder;
 import dev.auscult.audio.AudioForm;
+import dev.auscult.audio.Reading;
 import dev.auscult.audio.Recording;
 import dev.auscult.audio.UnusableAudioException;
 import dev.auscult.digest.Sha256;
@@ -13,7 +14,7 @@ import java.nio.file.StandardCopyOption;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Keeps recordings in memory, and on disk where decoding them again would start a process. */
+/** Keeps recordings in memory, and on disk where decoding them again takes the child process. */
 final class DecodedAudio {
   private final Path folder;
   private final Map<Path, Recording> decoded = new ConcurrentHashMap<>();
@@ -32,10 +33,12 @@ final class DecodedAudio {
       if (AudioForm.of(bytes) == AudioForm.WAV) {
         return AudioDecoder.decodeExcerpt(bytes);
       }
-      Path cached = folder.resolve(Sha256.hex(bytes));
+      Path cached = folder.resolve(Sha256.hex(bytes) + "-" + Reading.READER_VERSION);
       if (!Files.exists(cached)) {
         Recording recording = AudioDecoder.decodeExcerpt(bytes);
-        if (recording.roundingNoise() > 0) {
+        if (recording.roundingNoise() > 0
+            || recording.telephoneCodec()
+            || !recording.reading().equals(Reading.PLAIN)) {
           // Rare, and the stored form has no place for it.
           return recording;
         }

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -22,12 +23,12 @@ final class HfLungReader {
 
   private HfLungReader() {}
 
-  static List<Example> read(DataFiles files) {
+  static List<Example> read(DataFiles files, MarkTimes times) {
     List<Example> examples = new ArrayList<>();
     for (Path audio : files.audio(NAME)) {
       Matcher name = NAME.matcher(DataFiles.stem(audio));
       if (name.matches()) {
-        List<Cycle> marks = marks(files.labelsOf(audio, "_label.txt"));
+        List<Cycle> marks = marks(audio, files.labelsOf(audio, "_label.txt"), times);
         examples.add(
             new Example(
                 Dataset.HF_LUNG,
@@ -46,16 +47,21 @@ final class HfLungReader {
   }
 
   /** Phases and sounds are marked apart, so a phase is normal unless a sound lies in it. */
-  private static List<Cycle> marks(Path labels) {
+  private static List<Cycle> marks(Path audio, Path labels, MarkTimes times) {
     List<Cycle> all = new ArrayList<>();
-    DataFiles.rows(
-        labels,
-        3,
-        row ->
-            all.add(
-                new Cycle(
-                    DataFiles.interval(seconds(row.get(1)), seconds(row.get(2))),
-                    label(row.get(0)))));
+    Table.ofMarks(labels)
+        .withoutIndex(3, Set.of())
+        .forEach(
+            row -> {
+              List<String> words = row.words();
+              if (words.size() < 3 || (words.size() > 3 && Table.isNumber(words.get(3)))) {
+                throw new IllegalArgumentException("3 fields are needed: label, start and end");
+              }
+              CycleClass label = label(words.get(0));
+              double start = seconds(words.get(1));
+              double end = seconds(words.get(2));
+              all.add(new Cycle(times.interval(audio, labels, row.line(), start, end), label));
+            });
     return all.stream()
         .filter(mark -> mark.label() != CycleClass.NORMAL || !holdsASound(mark, all))
         .sorted(Comparator.comparingDouble(mark -> mark.interval().startSeconds()))
@@ -83,7 +89,7 @@ final class HfLungReader {
   private static double seconds(String time) {
     double seconds = 0;
     for (String field : time.split(":", -1)) {
-      seconds = 60 * seconds + DataFiles.number(field);
+      seconds = 60 * seconds + Table.number(field);
     }
     return seconds;
   }

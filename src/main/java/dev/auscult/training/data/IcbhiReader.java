@@ -2,14 +2,12 @@ package dev.auscult.training.data;
 
 import dev.auscult.analysis.Cycle;
 import dev.auscult.analysis.CycleClass;
+import dev.auscult.analysis.Interval;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 
@@ -19,94 +17,83 @@ import java.util.regex.Pattern;
  */
 final class IcbhiReader {
   private static final Pattern NAME = Pattern.compile("(?i)\\d+_[^_]+_[^_]+_(sc|mc)_[^_]+");
-  private static final String REASSEMBLED_LIST = "icbhi-reassembled.txt";
+  private static final String COLUMNS = "start, end, crackles and wheezes";
 
-  private final DataFiles files;
-  private final Map<String, String> split = new HashMap<>();
-  private final Map<String, String> diagnoses = new HashMap<>();
-  private final Map<String, Double> ages = new HashMap<>();
-  private final Set<String> reassembled = new HashSet<>();
+  private IcbhiReader() {}
 
-  private IcbhiReader(DataFiles files) {
-    this.files = files;
-  }
-
-  static List<Example> read(DataFiles files) {
+  static List<Example> read(DataFiles files, MarkTimes times) {
     List<Path> recordings = files.audio(NAME);
     if (recordings.isEmpty()) {
       return List.of();
     }
-    IcbhiReader reader = new IcbhiReader(files);
-    reader.readLists(recordings.get(0));
-    return recordings.stream().map(reader::read).toList();
+    IcbhiLists lists = new IcbhiLists(files, recordings);
+    return recordings.stream()
+        .map(audio -> example(audio, cycles(audio, files.labelsOf(audio, ".txt"), times), lists))
+        .toList();
   }
 
-  private void readLists(Path anyRecording) {
-    files
-        .matching(".*train_test\\.(txt|csv)")
-        .ifPresent(list -> DataFiles.rows(list, 2, row -> split.put(key(row.get(0)), lower(row))));
-    files
-        .matching(".*diagnosis\\.(txt|csv)")
-        .ifPresent(list -> DataFiles.rows(list, 2, row -> diagnoses.put(row.get(0), lower(row))));
-    files
-        .matching(".*demographic_info.*\\.(txt|csv)")
-        .ifPresent(list -> DataFiles.rows(list, 2, this::readAge));
-    // A copy that was rebuilt from cycles lists those recordings in, or beside, its folder.
-    files
-        .named(REASSEMBLED_LIST)
-        .or(() -> DataFiles.besideFolderOf(anyRecording, REASSEMBLED_LIST))
-        .ifPresent(list -> DataFiles.rows(list, 1, row -> reassembled.add(key(row.get(0)))));
-  }
-
-  private void readAge(List<String> row) {
-    if (Character.isDigit(row.get(1).charAt(0))) {
-      ages.put(row.get(0), DataFiles.number(row.get(1)));
-    }
-  }
-
-  private Example read(Path audio) {
-    String name = DataFiles.stem(audio);
-    String[] fields = name.split("_", -1);
-    List<Cycle> cycles = new ArrayList<>();
-    Path labels = files.labelsOf(audio, ".txt");
-    DataFiles.rows(labels, 4, row -> cycles.add(cycle(row)));
-    if (cycles.isEmpty()) {
-      throw new DataException(labels + " marks no cycles.");
-    }
-    cycles.sort(Comparator.comparingDouble(cycle -> cycle.interval().startSeconds()));
+  private static Example example(Path audio, List<Cycle> cycles, IcbhiLists lists) {
+    String[] fields = DataFiles.stem(audio).split("_", -1);
     return new Example(
         Dataset.ICBHI,
         audio,
         new Example.Patient(
-            Dataset.ICBHI.patientId(fields[0]), ages.get(fields[0]), diagnoses.get(fields[0])),
+            Dataset.ICBHI.patientId(fields[0]), lists.ageYears(audio), lists.diagnosis(audio)),
         fields[4],
-        "test".equals(split.get(key(name))),
+        lists.isTest(audio),
         Example.Marking.CYCLES,
         cycles,
         Example.soundsIn(cycles),
-        reassembled.contains(key(name)) ? Example.Condition.REASSEMBLED : Example.Condition.USABLE);
+        lists.isReassembled(audio) ? Example.Condition.REASSEMBLED : Example.Condition.USABLE);
   }
 
-  private static Cycle cycle(List<String> row) {
-    return new Cycle(
-        DataFiles.interval(DataFiles.number(row.get(0)), DataFiles.number(row.get(1))),
-        CycleClass.of(flag(row.get(2)), flag(row.get(3))));
+  private static List<Cycle> cycles(Path audio, Path labels, MarkTimes times) {
+    Table table = Table.ofMarks(labels).withoutIndex(4, Set.of());
+    Optional<List<Integer>> named =
+        table.columns(
+            ".*(start|begin|onset).*", ".*(end|stop|offset).*", ".*crackl.*", ".*wheez.*");
+    Row header = table.header();
+    if (named.isEmpty() && !header.spaced() && header.cells().size() >= 4) {
+      throw LabelText.refusal(labels, header.line(), "a header must name " + COLUMNS);
+    }
+    List<Cycle> cycles = new ArrayList<>();
+    table.forEach(
+        row -> {
+          List<String> values =
+              named.map(at -> at.stream().map(row::cell).toList()).orElseGet(() -> inOrder(row));
+          Interval interval =
+              times.interval(
+                  audio,
+                  labels,
+                  row.line(),
+                  Table.number(values.get(0)),
+                  Table.number(values.get(1)));
+          cycles.add(new Cycle(interval, CycleClass.of(flag(values.get(2)), flag(values.get(3)))));
+        });
+    if (cycles.isEmpty()) {
+      throw new DataException(labels + " marks no cycles.");
+    }
+    cycles.sort(Comparator.comparingDouble(cycle -> cycle.interval().startSeconds()));
+    return cycles;
+  }
+
+  /** A remark may follow. A fifth number means that the columns are not what they seem. */
+  private static List<String> inOrder(Row row) {
+    List<String> words = row.words();
+    if (words.size() < 4 || (words.size() > 4 && Table.isNumber(words.get(4)))) {
+      throw new IllegalArgumentException("4 fields are needed: " + COLUMNS);
+    }
+    return words;
   }
 
   private static boolean flag(String text) {
-    double value = DataFiles.number(text);
+    if (text.matches("(?i)true|false|yes|no")) {
+      return text.matches("(?i)true|yes");
+    }
+    double value = Table.number(text);
     if (value != 0 && value != 1) {
       throw new IllegalArgumentException("crackles and wheezes are 0 or 1, not '" + text + "'");
     }
     return value == 1;
-  }
-
-  /** A name less its device, because the official split list names one device wrongly. */
-  private static String key(String name) {
-    return name.replaceFirst("_[^_]*$", "").toLowerCase(Locale.ROOT);
-  }
-
-  private static String lower(List<String> row) {
-    return row.get(1).toLowerCase(Locale.ROOT);
   }
 }

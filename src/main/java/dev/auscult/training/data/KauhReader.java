@@ -3,6 +3,7 @@ package dev.auscult.training.data;
 import dev.auscult.analysis.Sound;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -45,21 +46,25 @@ final class KauhReader {
               Integer.parseInt(name.group(1)) % FOLDS == fold,
               Example.Marking.NONE,
               List.of(),
-              sounds(name.group(3)),
+              sounds(audio, name.group(3)),
               Example.Condition.USABLE));
     }
     return examples;
   }
 
-  private static List<Sound> sounds(String field) {
-    List<String> words = List.of(field.toLowerCase(Locale.ROOT).split("[^a-z]+", -1));
-    List<Sound> sounds = new ArrayList<>();
-    if (words.contains("w")) {
-      sounds.add(Sound.WHEEZE);
+  private static List<Sound> sounds(Path audio, String field) {
+    Set<Sound> sounds = EnumSet.noneOf(Sound.class);
+    for (String word : field.toLowerCase(Locale.ROOT).split("[^a-z]+", -1)) {
+      switch (word) {
+        case "w", "wheeze", "wheezes" -> sounds.add(Sound.WHEEZE);
+        case "c", "crep", "crackle", "crackles" -> sounds.add(Sound.CRACKLES);
+        case "", "n", "normal", "i", "e", "b", "bronchial" -> {}
+        default ->
+            throw new DataException(
+                "%s: the sound '%s' in its name is none of N, I, E, W, C, Crep, B and Bronchial."
+                    .formatted(audio, word));
+      }
     }
-    if (words.contains("c") || words.contains("crep")) {
-      sounds.add(Sound.CRACKLES);
-    }
-    return sounds;
+    return List.copyOf(sounds);
   }
 }
