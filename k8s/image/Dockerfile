@@ -26,11 +26,9 @@ RUN apt-get update \
 ENV AUSCULT_DEVICE=gpu
 
 FROM ${DEVICE}
-# The bundled ffmpeg links against the X and sound libraries; pictures need a font.
 RUN apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-        openjdk-17-jre-headless tini libxcb1 libxcb-shm0 libasound2 libpulse0 \
-        fontconfig fonts-dejavu-core libharfbuzz0b \
+        openjdk-17-jre-headless tini \
  && rm -rf /var/lib/apt/lists/* \
  && useradd --uid 10001 --user-group --create-home --home-dir /var/lib/auscult auscult
 COPY --from=build /opt/auscult /opt/auscult
