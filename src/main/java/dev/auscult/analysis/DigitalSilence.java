@@ -43,7 +43,8 @@ final class DigitalSilence {
           sound.verdict(),
           sound.probability(),
           sound.events().stream().flatMap(event -> pieces(event).stream()).toList(),
-          sound.occupationPercent() * audibleShare);
+          sound.occupationPercent() * audibleShare,
+          sound.pitchHz());
     } else if (finding instanceof BreathCycles breaths) {
       return new BreathCycles(breaths.cycles().stream().map(this::restore).toList());
     } else if (finding instanceof RespiratoryRate rate) {

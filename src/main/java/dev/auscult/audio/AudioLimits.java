@@ -15,6 +15,12 @@ final class AudioLimits {
   /** Each needs a resampler of its own. */
   private static final int MAX_FORMAT_CHANGES = 32;
 
+  /**
+   * A resampler's filter grows with the samples after which its two rates meet again: 441 from 44.1
+   * kHz, but 44,101 from one hertz more. This allows one channel at any rate.
+   */
+  private static final int MAX_FILTER_PERIODS = 400_000;
+
   /** Lossy encoders pad a recording by a few frames, which must not push it over the limit. */
   private static final double PADDING_SECONDS = 0.5;
 
@@ -54,6 +60,13 @@ final class AudioLimits {
     if (parts > MAX_PARTS) {
       throw new UnusableAudioException(
           "The file is joined from too many others: the limit is " + MAX_PARTS + ".");
+    }
+  }
+
+  static void checkFilters(long periods) {
+    if (periods > MAX_FILTER_PERIODS) {
+      throw new UnusableAudioException(
+          "The sample rate is too unusual for so many channels or parts. Use a standard rate.");
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.auscult.audio;
 
 import dev.auscult.audio.SilenceMeter.Run;
+import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntFunction;
@@ -15,6 +16,7 @@ final class Sections {
   private final List<Channel> channels = new ArrayList<>();
   private int sampleRate;
   private double seconds;
+  private long filterPeriods;
 
   /** Takes, for a section's index, the runs of samples to skip in it. */
   Sections(IntFunction<List<Run>> leftOut) {
@@ -26,6 +28,10 @@ final class Sections {
     if (rate != sampleRate || channelCount != channels.size()) {
       endSection();
       AudioLimits.checkFormatChanges(finished.size());
+      int common =
+          BigInteger.valueOf(rate).gcd(BigInteger.valueOf(Recording.SAMPLE_RATE)).intValue();
+      filterPeriods += (long) channelCount * (rate / common);
+      AudioLimits.checkFilters(filterPeriods);
       sampleRate = rate;
       while (channels.size() < channelCount) {
         channels.add(new Channel(rate, leftOut.apply(finished.size())));

@@ -101,6 +101,13 @@ class AudioDecoderTest {
   }
 
   @Test
+  void aHeaderCannotDemandFiltersThatFillTheHeap() {
+    refused(edited().putShort(22, (short) 8).putInt(24, 383_999).array(), "too unusual");
+    assertThat(AudioDecoder.decodeExcerpt(edited().putInt(24, 22_257).array()).level())
+        .isPositive();
+  }
+
+  @Test
   void samplesThatAreNotNumbersAreRefused() throws Exception {
     byte[] wav = Encodings.convert(WAV, "-c:a pcm_f32le -f wav", folder);
     ByteBuffer.wrap(wav).order(ByteOrder.LITTLE_ENDIAN).putFloat(wav.length - 4, Float.NaN);
