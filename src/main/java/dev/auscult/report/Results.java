@@ -120,7 +120,8 @@ public record Results(
         first.methods(),
         first.operatingPoint(),
         first.computeDevice(),
-        results);
+        results,
+        first.reading());
   }
 
   /** Sets a report's conclusion, in words and in codes, from the deciding findings. */

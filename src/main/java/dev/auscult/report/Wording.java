@@ -32,6 +32,9 @@ public final class Wording {
       "The file was saved with a telephone codec, whose noise can be taken for crackles."
           + " Send the original, or record again as plain WAV.";
 
+  static final String CUT_SHORT =
+      "The file is cut short: part of the recording is missing, and only the rest was analysed.";
+
   private static final int LISTED_EVENTS = 6;
 
   /**
@@ -46,6 +49,10 @@ public final class Wording {
 
   /** What the deciding findings amount to. Disease output never enters it. */
   public static String conclusion(Analysis analysis) {
+    return findings(analysis) + (analysis.reading().incomplete() ? " " + CUT_SHORT : "");
+  }
+
+  private static String findings(Analysis analysis) {
     SignalQuality.Problem problem = analysis.quality().problem();
     // What was found comes first, where a hurried reader will see it.
     String sounds =
