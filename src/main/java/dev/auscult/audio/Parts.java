@@ -37,7 +37,11 @@ final class Parts {
     Parts found = new Parts(new Bytes(bytes));
     int at = 0;
     do {
-      at = found.take(at);
+      int next = found.take(at);
+      if (next <= at) {
+        throw AudioForm.at(found.file, at).damaged();
+      }
+      at = next;
       AudioLimits.checkParts(Math.max(++found.files, found.parts.size()));
     } while (at < bytes.length);
     if (found.files > 1) {

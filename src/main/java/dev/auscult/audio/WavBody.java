@@ -4,6 +4,7 @@ import static dev.auscult.audio.WavHeader.CHUNK_HEADER_BYTES;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * Where a WAV file's samples really lie. Its declared length may be unknown, too large because the
@@ -18,6 +19,8 @@ record WavBody(List<Part> samples, Extent extent, boolean longerThanDeclared) {
 
   /** How far from the end the chunks that follow undeclared samples are looked for. */
   private static final int METADATA_BYTES = 1 << 16;
+
+  private static final int METADATA_CHUNKS = 8;
 
   /**
    * Follows the chunks.
@@ -74,13 +77,12 @@ record WavBody(List<Part> samples, Extent extent, boolean longerThanDeclared) {
 
   private static int beforeMetadata(Bytes bytes, WavHeader header, int from) {
     int end = Tags.beforeLast(bytes, from);
-    for (int at = Math.max(from, end - METADATA_BYTES); at < end; at++) {
-      if (bytes.hasAny(at, "LIST", "id3 ", "ID3 ", "cue ", "bext", "iXML", "JUNK", "smpl")
-          && afterMetadata(bytes.upTo(end), header, at) == end) {
-        return at;
-      }
-    }
-    return end;
+    return IntStream.range(Math.max(from, end - METADATA_BYTES), end)
+        .filter(at -> bytes.hasAny(at, "LIST", "id3 ", "ID3 ", "cue ", "bext", "iXML", "JUNK"))
+        .limit(METADATA_CHUNKS)
+        .filter(at -> afterMetadata(bytes.upTo(end), header, at) == end)
+        .findFirst()
+        .orElse(end);
   }
 
   private static boolean soundFollows(Bytes bytes, WavHeader header, int start, int end) {

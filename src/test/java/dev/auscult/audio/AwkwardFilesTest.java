@@ -13,6 +13,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -80,6 +81,16 @@ class AwkwardFilesTest {
         .isEqualTo(CLEAN);
     assertThatThrownBy(() -> AudioDecoder.decode(join(WAV, noise)))
         .hasMessageContaining("more data follows its declared end");
+  }
+
+  @Test
+  void aHeaderThatEnclosesNothingIsNotReadOverAndOver() {
+    byte[] frame = Arrays.copyOf(HexFormat.of().parseHex("ffe318c4"), 72);
+    byte[] page = Arrays.copyOf("OggS".getBytes(ISO_8859_1), 60);
+    Arrays.fill(page, 26, 60, (byte) 200);
+    byte[] file = join(page, frame, frame, frame, frame, frame);
+
+    assertThatThrownBy(() -> AudioDecoder.decode(file)).hasMessageContaining("OGG file is damaged");
   }
 
   @Test
