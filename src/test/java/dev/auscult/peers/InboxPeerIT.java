@@ -43,7 +43,7 @@ class InboxPeerIT {
         .setType(Subscription.SubscriptionChannelType.RESTHOOK)
         .setEndpoint(HOSPITAL.server.root() + "/inbox")
         .setPayload("application/fhir+json")
-        .addHeader("Authorization: Bearer " + HOSPITAL.keycloak.ehrToken(""));
+        .addHeader("Authorization: Bearer " + HOSPITAL.keycloak.ehrToken("system/Media.cu"));
     subscription = body(CHART.post(subscription), 201, Subscription.class);
     // HAPI takes a while to act on a new Subscription.
     String probe = References.to(HOSPITAL.admit());

@@ -44,7 +44,7 @@ class KeycloakPeerIT {
       assertThat(browser.text()).doesNotContain("Drop recordings here");
     }
     refusal(
-        Ehr.of(HOSPITAL.server).withToken(HOSPITAL.keycloak.ehrToken("")).get("DiagnosticReport"),
+        Ehr.of(HOSPITAL.server).withToken(HOSPITAL.keycloak.ehrToken("system/Media.cu")).get("DiagnosticReport"),
         403);
   }
 
@@ -86,7 +86,7 @@ class KeycloakPeerIT {
     Files.writeString(HOSPITAL.key, Keys.pem("EC", 384));
     Instant oldTokenExpires = Instant.now().plusSeconds(16);
     HOSPITAL.keycloak.rotateKey();
-    Ehr renewed = Ehr.of(HOSPITAL.server).withToken(HOSPITAL.keycloak.ehrToken(""));
+    Ehr renewed = Ehr.of(HOSPITAL.server).withToken(HOSPITAL.keycloak.ehrToken("system/Media.cu"));
     assertThat(
             RestAssured.get(HOSPITAL.server.root() + "/.well-known/jwks.json")
                 .jsonPath()
