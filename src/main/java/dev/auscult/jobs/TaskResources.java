@@ -10,8 +10,10 @@ import java.util.List;
 import org.hl7.fhir.r4.model.CodeType;
 import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.DateTimeType;
+import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Media;
 import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.Resource;
 import org.hl7.fhir.r4.model.StringType;
 import org.hl7.fhir.r4.model.Task;
 import org.hl7.fhir.r4.model.Task.TaskStatus;
@@ -38,7 +40,13 @@ final class TaskResources {
    * an analysis by {@code Task?focus=Media/ID}.
    */
   static Task delivery(Delivery delivery, StoredResource subject, Instant now) {
-    Task task = task(DELIVER, subject.reference(), now).setFor(new Reference(subject.patient()));
+    Resource resource = subject.parse();
+    Task task = task(DELIVER, subject.reference(), now);
+    task.setFor(
+        resource instanceof DiagnosticReport report
+            ? borrowed(report.getSubject())
+            : new Reference(subject.patient()));
+    SecurityLabels.inherit(resource, task);
     if (subject.type().equals("Media")) {
       task.setReasonReference(task.getFocus()).setFocus(null);
     }

@@ -4,8 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.auscult.Ehr;
+import dev.auscult.FhirValidation;
 import dev.auscult.Receiver;
 import dev.auscult.RunningServer;
+import dev.auscult.report.Codes;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -20,6 +23,15 @@ import org.junit.jupiter.api.io.TempDir;
 class GuideIT {
   private static final Pattern EXAMPLE = Pattern.compile("(?ms)^```sh\\n(.*?)^```");
   private static final Pattern PRINTS = Pattern.compile("(?m)^# prints: (.*)$");
+
+  @Test
+  void theWholeReportThatItShowsIsValid() throws IOException {
+    String guide = Files.readString(Path.of("docs/integration.md"));
+    String report = guide.split("```json|```\n\nEach Observation", -1)[1].replace("…", "AAAA");
+
+    assertThat(FhirValidation.errors(report, Codes.BASE + "/StructureDefinition/lung-sound-report"))
+        .isEmpty();
+  }
 
   @Test
   void theExamplesWorkAsWritten(@TempDir Path folder) throws Exception {
