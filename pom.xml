@@ -14,6 +14,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <quarkus.version>3.33.2</quarkus.version>
     <hapi.version>9.0.0</hapi.version>
+    <hapi.v2.version>2.6.0</hapi.v2.version>
     <tensorflow.version>1.1.0</tensorflow.version>
     <javacpp.version>1.5.11</javacpp.version>
     <ffmpeg.version>7.1-${javacpp.version}</ffmpeg.version>
@@ -110,6 +111,17 @@
     <dependency>
       <groupId>io.quarkus</groupId>
       <artifactId>quarkus-jsonp</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>ca.uhn.hapi</groupId>
+      <artifactId>hapi-base</artifactId>
+      <version>${hapi.v2.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>ca.uhn.hapi</groupId>
+      <artifactId>hapi-structures-v251</artifactId>
+      <version>${hapi.v2.version}</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>org.commonmark</groupId>

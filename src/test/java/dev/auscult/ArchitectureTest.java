@@ -36,6 +36,7 @@ class ArchitectureTest {
           "jobs",
           "review",
           "api",
+          "hl7",
           "delivery",
           "console",
           "bench",

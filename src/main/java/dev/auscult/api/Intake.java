@@ -126,7 +126,7 @@ final class Intake {
       return Optional.of("The recording's status was corrected.");
     }
     if (!sameSubject(previous, media)) {
-      return Optional.of("The recording belongs to another patient.");
+      return Optional.of(Analyses.ANOTHER_PATIENT);
     }
     return formerAudio.equals(audio)
         ? Optional.empty()

@@ -6,23 +6,31 @@ import ca.uhn.fhir.rest.api.server.RequestDetails;
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import dev.auscult.audit.Activity;
 import dev.auscult.jobs.Reproductions;
+import dev.auscult.lineage.Lineage;
 import dev.auscult.lineage.Lineages;
+import dev.auscult.lineage.Subjects;
+import dev.auscult.report.ReportPdf;
 import dev.auscult.report.ResultBundle;
 import dev.auscult.review.Review;
 import dev.auscult.review.Reviews;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
+import dev.auscult.store.Database;
 import dev.auscult.store.StoredResource;
 import jakarta.inject.Singleton;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
 import java.time.Clock;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.hl7.fhir.instance.model.api.IBaseResource;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.IdType;
 import org.hl7.fhir.r4.model.Parameters;
+import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
 
@@ -32,12 +40,19 @@ public final class ReportOperations implements FhirOperations {
   private static final List<String> REVIEW_FIELDS =
       List.of("decision", "wheeze", "crackles", "note", "reviewer");
 
+  private final Database database;
   private final Lineages lineages;
   private final Reproductions reproductions;
   private final Reviews reviews;
   private final Clock clock;
 
-  ReportOperations(Lineages lineages, Reproductions reproductions, Reviews reviews, Clock clock) {
+  ReportOperations(
+      Database database,
+      Lineages lineages,
+      Reproductions reproductions,
+      Reviews reviews,
+      Clock clock) {
+    this.database = database;
     this.lineages = lineages;
     this.reproductions = reproductions;
     this.reviews = reviews;
@@ -58,6 +73,26 @@ public final class ReportOperations implements FhirOperations {
   @Operation(name = "$reproduce", type = DiagnosticReport.class, idempotent = true)
   public Parameters reproduce(@IdParam IdType id, RequestDetails request) {
     return reproductions.reproduce(Requests.caller(request), id.getIdPart()).toParameters();
+  }
+
+  /** A report as a PDF. That holds no more than its own forms do, but for the patient's record. */
+  public byte[] render(Caller caller, String reportId) {
+    Lineage lineage = lineages.read(caller, reportId, Activity.READ);
+    Optional<Patient> patient =
+        caller.may(Permission.READ, "Patient", lineage.report().patient())
+            ? database.call(transaction -> Subjects.of(transaction, lineage))
+            : Optional.empty();
+    return ReportPdf.of(lineage.results(), patient);
+  }
+
+  @Operation(name = "$pdf", type = DiagnosticReport.class, idempotent = true, manualResponse = true)
+  public void pdf(@IdParam IdType id, RequestDetails request, HttpServletResponse response)
+      throws IOException {
+    byte[] pdf = render(Requests.caller(request), id.getIdPart());
+    response.setContentType("application/pdf");
+    response.setHeader("Content-Disposition", "inline; filename=lung-sound-report.pdf");
+    response.setContentLength(pdf.length);
+    response.getOutputStream().write(pdf);
   }
 
   @Operation(name = "$review", type = DiagnosticReport.class)

@@ -1,6 +1,7 @@
 package dev.auscult.api;
 
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
+import dev.auscult.store.PatientMerges;
 import dev.auscult.store.Search;
 import dev.auscult.store.SearchUrl;
 import java.util.ArrayList;
@@ -13,11 +14,13 @@ import java.util.Set;
 /**
  * A search URL, taken apart into what matches and how it is to be shown.
  *
+ * @param patients criteria that name the patient, which merges may widen
  * @param chains criteria on what a reference points to, such as {@code patient.identifier}
  * @param countLimit how far matches are counted for {@code Bundle.total}; 0 for not at all
  */
 record SearchRequest(
     Search search,
+    List<Map.Entry<String, String>> patients,
     Map<String, List<String>> chains,
     List<Include> includes,
     boolean countOnly,
@@ -32,6 +35,7 @@ record SearchRequest(
   static SearchRequest parse(SearchUrl url, String base) {
     Search search = Search.of(url.path());
     Map<String, List<String>> chains = new LinkedHashMap<>();
+    List<Map.Entry<String, String>> patients = new ArrayList<>();
     List<Include> includes = new ArrayList<>();
     for (Map.Entry<String, List<String>> parameter : url.parameters().entrySet()) {
       String name = parameter.getKey();
@@ -42,10 +46,13 @@ record SearchRequest(
           case "_include", "_include:iterate", "_revinclude", "_revinclude:iterate" ->
               includes.addAll(Include.parse(name, value, url.path()));
           default -> {
-            if (name.contains(".")) {
+            String relative = base.isEmpty() ? value : value.replace(base + "/", "");
+            if (PatientMerges.namesPatient(url.path(), name)) {
+              patients.add(Map.entry(name, relative));
+            } else if (name.contains(".")) {
               chains.computeIfAbsent(name, key -> new ArrayList<>()).add(value);
             } else {
-              search = search.where(name, base.isEmpty() ? value : value.replace(base + "/", ""));
+              search = search.where(name, relative);
             }
           }
         }
@@ -66,6 +73,7 @@ record SearchRequest(
         };
     return new SearchRequest(
         search.count(count).after(single(url, "_cursor").orElse(null)),
+        patients,
         chains,
         includes.stream().distinct().toList(),
         countOnly,

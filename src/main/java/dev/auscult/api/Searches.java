@@ -11,6 +11,7 @@ import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
 import dev.auscult.store.Database;
 import dev.auscult.store.Page;
+import dev.auscult.store.PatientMerges;
 import dev.auscult.store.References;
 import dev.auscult.store.Search;
 import dev.auscult.store.SearchUrl;
@@ -103,6 +104,9 @@ public final class Searches {
   /** Runs each chain as a search of its own, under the caller's limits on that type. */
   private static Search withChains(Transaction transaction, Caller caller, SearchRequest request) {
     Search search = request.search();
+    for (Map.Entry<String, String> patient : request.patients()) {
+      search = PatientMerges.where(transaction, search, patient.getKey(), patient.getValue());
+    }
     for (Map.Entry<String, List<String>> chain : request.chains().entrySet()) {
       String[] links = chain.getKey().split("\\.", 2);
       String[] head = links[0].split(":", 2);
@@ -118,14 +122,17 @@ public final class Searches {
           throw new UnprocessableEntityException(
               "'%s' matches more than %d resources".formatted(chain.getKey(), Search.MAX_COUNT));
         }
-        search =
-            targets.matches().isEmpty()
-                ? search.nothing()
-                : search.where(
-                    head[0],
-                    targets.matches().stream()
-                        .map(StoredResource::reference)
-                        .collect(Collectors.joining(",")));
+        String references =
+            targets.matches().stream()
+                .map(StoredResource::reference)
+                .collect(Collectors.joining(","));
+        if (references.isEmpty()) {
+          search = search.nothing();
+        } else if (PatientMerges.namesPatient(search.type(), head[0])) {
+          search = PatientMerges.where(transaction, search, head[0], references);
+        } else {
+          search = search.where(head[0], references);
+        }
       }
     }
     return search;

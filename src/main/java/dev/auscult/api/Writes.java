@@ -13,6 +13,9 @@ import dev.auscult.security.Permission;
 import dev.auscult.store.ClientChosenIds;
 import dev.auscult.store.Database;
 import dev.auscult.store.Ids;
+import dev.auscult.store.PatientMerges;
+import dev.auscult.store.References;
+import dev.auscult.store.SearchUrl;
 import dev.auscult.store.StoredResource;
 import dev.auscult.store.Transaction;
 import jakarta.inject.Singleton;
@@ -29,6 +32,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.hl7.fhir.r4.model.Binary;
 import org.hl7.fhir.r4.model.Media;
+import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Resource;
 import org.hl7.fhir.r4.model.Subscription;
 
@@ -73,9 +77,21 @@ public final class Writes {
   public StoredResource submit(Caller caller, Media media, byte[] audio) {
     // Any data marks the audio as inline. The real bytes stay outside, and are never encoded.
     media.getContent().setData(new byte[1]);
+    return apply(caller, Write.create("Media", media, null), audio);
+  }
+
+  /** Stores a Patient: as PUT does if it has an id, and as POST does if not. */
+  public StoredResource save(Caller caller, Patient patient) {
+    Write write =
+        patient.hasId()
+            ? Write.update(SearchUrl.parse(References.to(patient)), patient, null)
+            : Write.create("Patient", patient, null);
+    return apply(caller, write, new byte[0]);
+  }
+
+  private StoredResource apply(Caller caller, Write write, byte[] audio) {
     try (RequestMemory.Share share = memory.reserve(0)) {
-      Submission submission = new Submission(caller, "", element -> audio, share, false);
-      return apply(submission, Write.create("Media", media, null)).stored();
+      return apply(new Submission(caller, "", element -> audio, share, false), write).stored();
     }
   }
 
@@ -238,6 +254,9 @@ public final class Writes {
     if (resource instanceof Binary binary) {
       return intake.binary(change, binary);
     }
+    if (resource instanceof Patient patient) {
+      return storePatient(change, patient);
+    }
     if (resource instanceof Subscription subscription) {
       return subscriptions.store(change, subscription);
     }
@@ -249,6 +268,18 @@ public final class Writes {
       throw new ForbiddenOperationException("Only the server writes the Devices of its models");
     }
     return change.store(resource, null, change.checkedPatient(resource));
+  }
+
+  private static StoredResource storePatient(Change change, Patient patient) {
+    Optional<String> before =
+        change.previous().flatMap(old -> PatientMerges.replacement(old.parse(Patient.class)));
+    StoredResource stored = change.store(patient, null, change.checkedPatient(patient));
+    if (!before.equals(PatientMerges.replacement(patient))) {
+      // A merge puts one patient's results among another's.
+      change.caller().require(change.action(), "Patient", null);
+      PatientMerges.record(change.transaction(), patient);
+    }
+    return stored;
   }
 
   private Written delete(

@@ -1,6 +1,9 @@
 package dev.auscult.cli;
 
 import com.google.common.base.Throwables;
+import dev.auscult.delivery.EhrMode;
+import dev.auscult.hl7.Hl7Settings;
+import dev.auscult.hl7.MllpListener;
 import dev.auscult.jobs.JobSettings;
 import dev.auscult.jobs.Workers;
 import dev.auscult.network.ModelException;
@@ -41,6 +44,8 @@ public final class Server implements QuarkusApplication {
     JobSettings.from(environment);
     OutboundSettings.from(environment);
     EhrKeys.from(environment);
+    EhrMode.from(environment);
+    Hl7Settings.from(environment);
     FrameworkSettings.apply(FrameworkSettings.of(environment));
     checkPortIsFree(AccessSettings.from(environment));
     try (Postgres postgres = Postgres.open(environment)) {
@@ -71,6 +76,7 @@ public final class Server implements QuarkusApplication {
     if (jobs.works()) {
       bean(Workers.class).start();
     }
+    bean(MllpListener.class).start();
     lifecycle.ready();
     AccessSettings access = bean(AccessSettings.class);
     String host = access.host().matches("127.0.0.1|0.0.0.0|::") ? "localhost" : access.host();

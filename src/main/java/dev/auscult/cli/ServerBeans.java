@@ -1,5 +1,6 @@
 package dev.auscult.cli;
 
+import dev.auscult.hl7.Hl7Settings;
 import dev.auscult.jobs.JobSettings;
 import dev.auscult.jobs.Operator;
 import dev.auscult.security.AccessSettings;
@@ -74,5 +75,11 @@ final class ServerBeans {
   @Singleton
   EhrKeys ehrKeys(Environment environment) {
     return EhrKeys.from(environment);
+  }
+
+  @Produces
+  @Singleton
+  Hl7Settings hl7(Environment environment) {
+    return Hl7Settings.from(environment);
   }
 }

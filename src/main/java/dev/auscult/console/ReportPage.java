@@ -1,5 +1,6 @@
 package dev.auscult.console;
 
+import dev.auscult.api.ReportOperations;
 import dev.auscult.audit.Activity;
 import dev.auscult.jobs.Reproductions;
 import dev.auscult.lineage.Lineage;
@@ -33,13 +34,16 @@ public final class ReportPage {
   private final Lineages lineages;
   private final Reviews reviews;
   private final Reproductions reproductions;
+  private final ReportOperations operations;
 
   ReportPage(
       Visitor visitor,
       Database database,
       Lineages lineages,
       Reviews reviews,
-      Reproductions reproductions) {
+      Reproductions reproductions,
+      ReportOperations operations) {
+    this.operations = operations;
     this.visitor = visitor;
     this.database = database;
     this.lineages = lineages;
@@ -56,6 +60,15 @@ public final class ReportPage {
         visitor.frame(),
         ReportView.of(lineage, corrected(lineage), withReviews),
         caller.may(Permission.UPDATE, lineage.report()));
+  }
+
+  @GET
+  @Path("pdf")
+  @Produces("application/pdf")
+  public Response pdf(@RestPath String id) {
+    return Response.ok(operations.render(visitor.caller(), id))
+        .header("Content-Disposition", "attachment; filename=lung-sound-report.pdf")
+        .build();
   }
 
   @POST

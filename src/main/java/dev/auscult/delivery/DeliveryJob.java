@@ -6,6 +6,7 @@ import dev.auscult.jobs.DeliveryHandler;
 import dev.auscult.jobs.DeliveryHandler.Outcome;
 import dev.auscult.jobs.DeliveryQueue;
 import dev.auscult.jobs.DeliveryTasks;
+import dev.auscult.security.Faults;
 import dev.auscult.store.Database;
 import dev.auscult.store.Outages;
 import dev.auscult.store.StoredResource;
@@ -17,7 +18,6 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -69,8 +69,7 @@ final class DeliveryJob implements DeliveryHandler {
       if (Outages.isOutage(e)) {
         throw e;
       }
-      // Its message could quote the report.
-      LOG.errorf("A delivery threw %s at %s", e.getClass().getName(), origin(e));
+      LOG.errorf("A delivery failed with %s", Faults.describe(e));
       IOException fault = new IOException("The server failed. Its log has the details.");
       return attempt.failed(DeliveryException.of(fault), last);
     }
@@ -104,14 +103,6 @@ final class DeliveryJob implements DeliveryHandler {
 
   private static DeliveryState state(Transaction transaction, Delivery delivery) {
     return DeliveryState.read(transaction, delivery.destination(), delivery.resource());
-  }
-
-  private static String origin(RuntimeException fault) {
-    return Stream.of(fault.getStackTrace())
-        .filter(frame -> frame.getClassName().startsWith("dev.auscult."))
-        .findFirst()
-        .map(StackTraceElement::toString)
-        .orElse("an unknown place");
   }
 
   private final class Attempt {

@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.hl7.fhir.r4.model.Bundle;
+import org.hl7.fhir.r4.model.IdType;
 import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Resource;
 
@@ -66,20 +67,50 @@ final class EhrClient {
                         .toList());
   }
 
+  /** As {@link #read}, with all of its elements. */
+  Optional<Resource> readWhole(String reference) throws IOException {
+    return get(reference);
+  }
+
+  void transact(Bundle transaction) throws IOException {
+    write("POST", "", transaction, UnaryOperator.identity());
+  }
+
   /**
-   * Posts a resource, and returns the answer if it was accepted.
-   *
-   * @param path below the base, with its slash; empty for a transaction
+   * Creates a resource unless one has this identifier, and returns its reference if the EHR tells.
    */
-  Outbound.Answer post(String path, Resource resource) throws IOException {
+  Optional<String> create(Resource resource, Identifier unique) throws IOException {
+    String type = resource.fhirType();
+    String condition = "identifier=" + Identifiers.anyOf(List.of(unique));
+    Outbound.Answer answer =
+        write("POST", "/" + type, resource, it -> it.header("If-None-Exist", condition));
+    return Optional.ofNullable(answer.location())
+        .or(
+            () ->
+                HttpAnswers.resource(answer)
+                    .filter(it -> it.fhirType().equals(type))
+                    .map(References::to))
+        .map(location -> type + "/" + new IdType(location).getIdPart())
+        .filter(reference -> References.local(reference).isPresent());
+  }
+
+  void update(Resource resource) throws IOException {
+    write("PUT", "/" + References.to(resource), resource, UnaryOperator.identity());
+  }
+
+  private Outbound.Answer write(
+      String method, String path, Resource resource, UnaryOperator<HttpRequest.Builder> finish)
+      throws IOException {
     String json = Fhir.toJson(resource);
-    UnaryOperator<HttpRequest.Builder> post =
-        request ->
-            request
-                .header("Content-Type", "application/fhir+json; charset=utf-8")
-                .header("Prefer", "return=minimal")
-                .POST(BodyPublishers.ofString(json));
-    Outbound.Answer answer = exchange(path, post);
+    Outbound.Answer answer =
+        exchange(
+            path,
+            request ->
+                finish
+                    .apply(request)
+                    .header("Content-Type", "application/fhir+json; charset=utf-8")
+                    .header("Prefer", "return=minimal")
+                    .method(method, BodyPublishers.ofString(json)));
     HttpAnswers.requireSuccess(answer);
     return answer;
   }

@@ -54,7 +54,8 @@ record EhrMedia(
         PushedMedia.ehrIdOf(transaction, id),
         copyId,
         Optional.ofNullable(
-            DeliveryState.read(transaction, Delivery.EHR, lineage.report().reference()).remote),
+                DeliveryState.read(transaction, Delivery.EHR, lineage.report().reference()).remote)
+            .filter(remote -> remote.startsWith("Media/")),
         DeliveryState.read(transaction, Delivery.EHR, current.reference()).deliveredVersion);
   }
 

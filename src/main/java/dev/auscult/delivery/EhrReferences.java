@@ -75,6 +75,19 @@ final class EhrReferences {
     redirect(reference, Objects.requireNonNull(translated.get(literal)));
   }
 
+  /** Translates a report's subject, and throws unless the EHR can tell whom it means. */
+  void requirePatient(Reference subject) throws IOException {
+    if (!namesSomeone(subject)) {
+      throw DeliveryException.unsendable(
+          "The recording names no patient. Correct the Media's subject for a new report.");
+    }
+    translate(subject);
+    if (!namesSomeone(subject)) {
+      throw DeliveryException.unsendable(
+          "The patient is stored only here, and has no identifier by which the EHR could know them.");
+    }
+  }
+
   /** A patient who is named only by an identifier is looked up, so that their chart shows it. */
   void lookUpPatient(Reference subject) throws IOException {
     Identifier identifier = subject.getIdentifier();

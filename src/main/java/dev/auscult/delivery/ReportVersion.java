@@ -4,7 +4,9 @@ import dev.auscult.lineage.Lineage;
 import dev.auscult.store.StoredResource;
 import dev.auscult.store.Transaction;
 import java.util.List;
+import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.DiagnosticReport;
+import org.hl7.fhir.r4.model.DiagnosticReport.DiagnosticReportStatus;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
 
@@ -48,12 +50,33 @@ record ReportVersion(Lineage lineage, boolean withdrawn) {
   static boolean isWithdrawn(StoredResource stored) {
     return stored.type().equals("DiagnosticReport")
         && stored.version() > 1
-        && stored.parse(DiagnosticReport.class).getStatus()
-            == DiagnosticReport.DiagnosticReportStatus.ENTEREDINERROR;
+        && status(stored) == DiagnosticReportStatus.ENTEREDINERROR;
   }
 
   StoredResource report() {
     return lineage.report();
+  }
+
+  /** The report and its Observations. */
+  List<StoredResource> contents() {
+    return Stream.concat(Stream.of(report()), lineage.observations().stream()).toList();
+  }
+
+  /** Whether a clinician has confirmed or amended it. */
+  boolean isReviewed() {
+    return !withdrawn && status(report()) != DiagnosticReportStatus.PRELIMINARY;
+  }
+
+  /** Whether a reviewed version changes the model's answer, or a version that was already final. */
+  boolean isCorrection(Transaction transaction) {
+    StoredResource previous =
+        transaction.read(report().type(), report().id(), report().version() - 1).orElseThrow();
+    return status(report()) == DiagnosticReportStatus.AMENDED
+        || status(previous) != DiagnosticReportStatus.PRELIMINARY;
+  }
+
+  private static DiagnosticReportStatus status(StoredResource report) {
+    return report.parse(DiagnosticReport.class).getStatus();
   }
 
   private static boolean isOfLaterVersion(StoredResource provenance, StoredResource report) {

@@ -4,6 +4,7 @@ import dev.auscult.jobs.Delivery;
 import dev.auscult.lineage.Lineage;
 import dev.auscult.security.AccessSettings;
 import dev.auscult.store.Database;
+import dev.auscult.store.Environment;
 import dev.auscult.store.StoredResource;
 import dev.auscult.store.Transaction;
 import jakarta.inject.Singleton;
@@ -14,11 +15,14 @@ import java.util.stream.Stream;
 /** An EHR that takes each report as a FHIR transaction. */
 @Singleton
 final class TransactionReceiver implements Receiver {
+  private final boolean chosen;
   private final EhrClient ehr;
   private final Database database;
   private final Optional<String> ownBase;
 
-  TransactionReceiver(EhrClient ehr, Database database, AccessSettings access) {
+  TransactionReceiver(
+      EhrClient ehr, Database database, AccessSettings access, Environment environment) {
+    this.chosen = EhrMode.from(environment) == EhrMode.TRANSACTION;
     this.ehr = ehr;
     this.database = database;
     this.ownBase = access.baseUrl();
@@ -31,7 +35,7 @@ final class TransactionReceiver implements Receiver {
 
   @Override
   public boolean isConfigured() {
-    return ehr.isConfigured();
+    return chosen && ehr.isConfigured();
   }
 
   @Override

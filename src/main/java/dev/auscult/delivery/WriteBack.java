@@ -46,16 +46,7 @@ final class WriteBack {
 
   /** Sends the report with all that it rests on. */
   void send() throws IOException {
-    Reference subject = lineage.report().parse(DiagnosticReport.class).getSubject();
-    if (!EhrReferences.namesSomeone(subject)) {
-      throw DeliveryException.unsendable(
-          "The recording names no patient. Correct the Media's subject for a new report.");
-    }
-    references.translate(subject);
-    if (!EhrReferences.namesSomeone(subject)) {
-      throw DeliveryException.unsendable(
-          "The patient is stored only here, and has no identifier by which the EHR could know them.");
-    }
+    references.requirePatient(lineage.report().parse(DiagnosticReport.class).getSubject());
     Reference recording = media.locate(ehr, references);
     boolean copies = media.isCopy(recording) && (media.copyIsBehind() || media.known().isEmpty());
     List<Resource> resources = results();
@@ -198,12 +189,12 @@ final class WriteBack {
   /** Two reports that both bring a model's Device can collide, and the second then gets through. */
   private void postOnce(Bundle bundle) throws IOException {
     try {
-      ehr.post("", bundle);
+      ehr.transact(bundle);
     } catch (DeliveryException e) {
       if (e.status() != 409) {
         throw e;
       }
-      ehr.post("", bundle);
+      ehr.transact(bundle);
     }
   }
 

@@ -29,6 +29,9 @@ import org.hl7.fhir.r4.model.Task.TaskStatus;
  */
 @Singleton
 public final class Analyses {
+  /** The reason in a withdrawal that takes results from the wrong patient. */
+  public static final String ANOTHER_PATIENT = "The recording belongs to another patient.";
+
   private final JobQueue queue;
   private final DeliveryTasks deliveries;
   private final Clock clock;

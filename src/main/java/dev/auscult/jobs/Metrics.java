@@ -93,7 +93,7 @@ final class Metrics {
     for (String outcome : List.of("completed", "failed")) {
       meters.counter("auscult.analyses", "outcome", outcome);
     }
-    for (String kind : List.of("subscription", "ehr")) {
+    for (String kind : List.of("subscription", "ehr", "hl7")) {
       for (String outcome : List.of("delivered", "failed", "abandoned")) {
         meters.counter("auscult.deliveries", "kind", kind, "outcome", outcome);
       }

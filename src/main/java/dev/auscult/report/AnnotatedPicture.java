@@ -55,16 +55,9 @@ final class AnnotatedPicture {
   private void mark(Timeline.Mark mark, int top) {
     int from = across(mark.interval().startSeconds());
     int width = Math.max(2, across(mark.interval().endSeconds()) - from);
-    String colour =
-        switch (mark.letters()) {
-          case "W" -> "#f6b26b";
-          case "C" -> "#c9b3f0";
-          case "W+C" -> "#f2a3b8";
-          default -> "#ffffff";
-        };
     box("rect", from, top, width, LANE_HEIGHT - 4)
         .append(" stroke='#44525e' fill='")
-        .append(colour)
+        .append("#%06x".formatted(mark.colour()))
         .append("'/>");
     if (width > 10 * mark.letters().length()) {
       text(from + width / 2, top + 13, "middle", mark.letters());

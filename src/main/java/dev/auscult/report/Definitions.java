@@ -18,6 +18,7 @@ public final class Definitions {
       List.of(
           "StructureDefinition-lung-sound-observation",
           "StructureDefinition-lung-sound-report",
+          "OperationDefinition-DiagnosticReport-pdf",
           "OperationDefinition-DiagnosticReport-provenance",
           "OperationDefinition-DiagnosticReport-reproduce",
           "OperationDefinition-DiagnosticReport-review");

@@ -126,13 +126,7 @@ public record Results(
 
   /** Sets a report's conclusion, in words and in codes, from the deciding findings. */
   public static void conclude(DiagnosticReport report, Analysis analysis) {
-    // A review's lines come after the first, and hold what a clinician wrote.
-    boolean byReceipt =
-        report.hasConclusion()
-            && report
-                .getConclusion()
-                .split("\n", 2)[0]
-                .endsWith(Wording.DISCLAIMER + TIME_OF_RECEIPT);
+    boolean byReceipt = isTimedByReceipt(report);
     report.setConclusion(
         Wording.conclusion(analysis)
             + " "
@@ -253,6 +247,19 @@ public record Results(
         .orElseGet(() -> dateTime(received == null ? issued : received.toInstant()));
   }
 
+  /** When a report's recording began. */
+  public static DateTimeType start(DiagnosticReport report) {
+    return report.getEffective() instanceof Period period
+        ? period.getStartElement()
+        : report.getEffectiveDateTimeType();
+  }
+
+  /** The lines of a conclusion after the first are a review's, and hold what a clinician wrote. */
+  static boolean isTimedByReceipt(DiagnosticReport report) {
+    return report.hasConclusion()
+        && report.getConclusion().split("\n", 2)[0].endsWith(Wording.DISCLAIMER + TIME_OF_RECEIPT);
+  }
+
   /** Whether a server has received it, and knows no time at which it was made. */
   static boolean isTimedByReceipt(Media media) {
     return media.getMeta().getLastUpdated() != null && statedTime(media).isEmpty();
@@ -269,20 +276,21 @@ public record Results(
   }
 
   /**
-   * Copies what the Media contains and this resource refers to, and what that refers to in turn.
+   * Copies what the lender contains and the referrer refers to, and what that refers to in turn.
    */
-  private static void borrowContained(Media media, Resource referrer, DomainResource borrower) {
-    if (!media.hasContained()) {
+  public static void borrowContained(
+      DomainResource lender, Resource referrer, DomainResource borrower) {
+    if (!lender.hasContained()) {
       return;
     }
     List<String> targets = References.in(referrer).stream().map(Reference::getReference).toList();
-    for (Resource contained : media.getContained()) {
+    for (Resource contained : lender.getContained()) {
       String id = contained.getIdPart();
       if (targets.contains("#" + id)
           && borrower.getContained().stream().noneMatch(held -> id.equals(held.getIdPart()))) {
         Resource copy = contained.copy();
         borrower.addContained(copy);
-        borrowContained(media, copy, borrower);
+        borrowContained(lender, copy, borrower);
       }
     }
   }

@@ -31,6 +31,16 @@ public record Timeline(double durationSeconds, List<Lane> lanes) {
       };
     }
 
+    /** Its fill, as RGB. */
+    int colour() {
+      return switch (letters()) {
+        case "W" -> 0xf6b26b;
+        case "C" -> 0xc9b3f0;
+        case "W+C" -> 0xf2a3b8;
+        default -> 0xffffff;
+      };
+    }
+
     public String description() {
       return Wording.name(code) + ", " + Wording.span(interval);
     }

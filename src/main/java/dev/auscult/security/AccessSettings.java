@@ -63,6 +63,10 @@ public record AccessSettings(
   }
 
   public boolean listensOnLoopback() {
+    return isLoopback(host);
+  }
+
+  public static boolean isLoopback(String host) {
     return LOOPBACK.matcher(host).matches();
   }
 

@@ -17,6 +17,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes the server's own HTTP requests. It follows no redirect, which could lead away from the
@@ -36,8 +37,12 @@ public final class Outbound {
                   .connectTimeout(Duration.ofSeconds(5))
                   .build());
 
-  /** A status and a body. */
-  public record Answer(int status, byte[] body) {
+  /** A status, a body, and the {@code Location} header if there is one. */
+  public record Answer(int status, byte[] body, @Nullable String location) {
+    public Answer(int status, byte[] body) {
+      this(status, body, null);
+    }
+
     public boolean isSuccess() {
       return status / 100 == 2;
     }
@@ -87,7 +92,10 @@ public final class Outbound {
                     }));
     try {
       HttpResponse<?> response = (HttpResponse<?>) await(CompletableFuture.anyOf(status, exchange));
-      return new Answer(response.statusCode(), body.toByteArray());
+      return new Answer(
+          response.statusCode(),
+          body.toByteArray(),
+          response.headers().firstValue("Location").orElse(null));
     } finally {
       exchange.cancel(true);
     }

@@ -4,11 +4,12 @@ import java.io.IOException;
 import java.io.StringReader;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
-import java.security.spec.PKCS8EncodedKeySpec;
+import java.security.PrivateKey;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.List;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
+import org.bouncycastle.asn1.x9.X9ObjectIdentifiers;
 import org.bouncycastle.crypto.params.AsymmetricKeyParameter;
 import org.bouncycastle.crypto.params.ECPrivateKeyParameters;
 import org.bouncycastle.crypto.params.ECPublicKeyParameters;
@@ -18,6 +19,7 @@ import org.bouncycastle.crypto.util.PrivateKeyFactory;
 import org.bouncycastle.crypto.util.SubjectPublicKeyInfoFactory;
 import org.bouncycastle.openssl.PEMKeyPair;
 import org.bouncycastle.openssl.PEMParser;
+import org.bouncycastle.openssl.jcajce.JcaPEMKeyConverter;
 import org.jose4j.json.JsonUtil;
 import org.jose4j.jwk.EllipticCurveJsonWebKey;
 import org.jose4j.jwk.JsonWebKey;
@@ -26,15 +28,15 @@ import org.jose4j.jwk.PublicJsonWebKey;
 import org.jose4j.jwk.RsaJsonWebKey;
 import org.jose4j.lang.JoseException;
 
-/** Reads RSA and P-384 private keys as tools save them: PKCS #8, PKCS #1, SEC 1, a JWK or a set. */
-final class PrivateKeys {
+/** Reads private keys as tools save them: PKCS #8, PKCS #1, SEC 1, a JWK or a set. */
+public final class PrivateKeys {
   private static final int LEAST_RSA_BITS = 2048;
 
   private PrivateKeys() {}
 
   /**
-   * Each key with its public half, its algorithm and an id: its own, or else its RFC 7638
-   * thumbprint.
+   * Each key, which must be RSA or on P-384, with its public half, its algorithm and an id: its
+   * own, or else its RFC 7638 thumbprint.
    *
    * @throws IllegalArgumentException with the rest of a sentence that says what is wrong
    */
@@ -68,24 +70,35 @@ final class PrivateKeys {
         .toList();
   }
 
-  private static List<PublicJsonWebKey> fromPem(String pem)
-      throws IOException, JoseException, GeneralSecurityException {
-    List<PublicJsonWebKey> keys = new ArrayList<>();
+  /** The keys in a PEM text that have no passphrase. */
+  public static List<PrivateKey> inPem(String pem) throws IOException {
+    // The JDK knows elliptic curves as EC, and not by the name that the converter asks for.
+    JcaPEMKeyConverter converter =
+        new JcaPEMKeyConverter().setAlgorithmMapping(X9ObjectIdentifiers.id_ecPublicKey, "EC");
+    List<PrivateKey> keys = new ArrayList<>();
     try (PEMParser blocks = new PEMParser(new StringReader(pem))) {
       for (Object block = blocks.readObject(); block != null; block = blocks.readObject()) {
-
         Object key = block instanceof PEMKeyPair pair ? pair.getPrivateKeyInfo() : block;
         if (key instanceof PrivateKeyInfo info) {
-          keys.add(withPublicHalf(info));
+          keys.add(converter.getPrivateKey(info));
         }
       }
     }
     return keys;
   }
 
-  private static PublicJsonWebKey withPublicHalf(PrivateKeyInfo info)
+  private static List<PublicJsonWebKey> fromPem(String pem)
       throws IOException, JoseException, GeneralSecurityException {
-    AsymmetricKeyParameter secret = PrivateKeyFactory.createKey(info);
+    List<PublicJsonWebKey> keys = new ArrayList<>();
+    for (PrivateKey key : inPem(pem)) {
+      keys.add(withPublicHalf(key));
+    }
+    return keys;
+  }
+
+  private static PublicJsonWebKey withPublicHalf(PrivateKey half)
+      throws IOException, JoseException, GeneralSecurityException {
+    AsymmetricKeyParameter secret = PrivateKeyFactory.createKey(half.getEncoded());
     AsymmetricKeyParameter open;
     if (secret instanceof RSAPrivateCrtKeyParameters rsa) {
       open = new RSAKeyParameters(false, rsa.getModulus(), rsa.getPublicExponent());
@@ -101,7 +114,7 @@ final class PrivateKeys {
     PublicJsonWebKey key =
         PublicJsonWebKey.Factory.newPublicJwk(
             factory.generatePublic(new X509EncodedKeySpec(encoded)));
-    key.setPrivateKey(factory.generatePrivate(new PKCS8EncodedKeySpec(info.getEncoded())));
+    key.setPrivateKey(half);
     return key;
   }
 

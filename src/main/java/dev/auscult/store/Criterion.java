@@ -1,6 +1,7 @@
 package dev.auscult.store;
 
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
+import com.google.common.primitives.Longs;
 import dev.auscult.store.SearchParameter.Kind;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -62,6 +63,12 @@ record Criterion(String sql, List<Object> arguments, boolean selective) {
       case LAST_UPDATED -> dates("r.updated", "r.updated + 1", values);
       default -> ids(type, values);
     };
+  }
+
+  /** What matches either of two criteria on references. */
+  Criterion or(Criterion other) {
+    long[] terms = Longs.concat((long[]) arguments.get(0), (long[]) other.arguments.get(0));
+    return new Criterion(sql, List.of(terms), selective);
   }
 
   String fingerprint() {

@@ -97,7 +97,7 @@ public final class Search {
     return type + criteria.stream().map(Criterion::fingerprint).sorted().distinct().toList();
   }
 
-  private Search and(Criterion criterion) {
+  Search and(Criterion criterion) {
     if (criteria.size() == MAX_CRITERIA) {
       throw new InvalidRequestException("A search may have at most " + MAX_CRITERIA + " criteria");
     }

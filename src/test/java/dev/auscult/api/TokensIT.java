@@ -25,6 +25,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.Media;
+import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Reference;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -87,6 +88,14 @@ class TokensIT {
     refusal(
         writer.get().body("[{\"op\":\"test\",\"path\":\"/duration\",\"value\":6}]").patch(url),
         403);
+  }
+
+  @Test
+  void aTokenForOnePatientCannotMergeThemIntoAnother() {
+    Patient own = new Patient();
+    own.addLink().setType(Patient.LinkType.REPLACEDBY).setOther(new Reference(newPatient()));
+
+    refusal(as(issuer.token("patient/*.cruds", patient)).put(own.setId(patient)), 403);
   }
 
   @Test

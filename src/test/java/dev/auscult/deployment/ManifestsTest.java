@@ -83,7 +83,7 @@ class ManifestsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"cloudnative-pg", "keda", "gpu", "prometheus"})
+  @ValueSource(strings = {"cloudnative-pg", "hl7", "keda", "gpu", "prometheus"})
   void eachComponentWorksAloneAndInAnotherNamespace(String component, @TempDir Path copy)
       throws IOException {
     FileUtils.copyDirectory(Path.of("k8s").toFile(), copy.toFile());

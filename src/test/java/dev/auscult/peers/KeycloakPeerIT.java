@@ -44,7 +44,9 @@ class KeycloakPeerIT {
       assertThat(browser.text()).doesNotContain("Drop recordings here");
     }
     refusal(
-        Ehr.of(HOSPITAL.server).withToken(HOSPITAL.keycloak.ehrToken("system/Media.cu")).get("DiagnosticReport"),
+        Ehr.of(HOSPITAL.server)
+            .withToken(HOSPITAL.keycloak.ehrToken("system/Media.cu"))
+            .get("DiagnosticReport"),
         403);
   }
 

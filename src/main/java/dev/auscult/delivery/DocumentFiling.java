@@ -1,0 +1,190 @@
+package dev.auscult.delivery;
+
+import dev.auscult.jobs.Delivery;
+import dev.auscult.report.Codes;
+import dev.auscult.report.ReportPdf;
+import dev.auscult.report.Results;
+import dev.auscult.report.SecurityLabels;
+import dev.auscult.store.Database;
+import dev.auscult.store.Identifiers;
+import dev.auscult.store.References;
+import java.io.IOException;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.hl7.fhir.r4.model.DateTimeType;
+import org.hl7.fhir.r4.model.DiagnosticReport;
+import org.hl7.fhir.r4.model.DocumentReference;
+import org.hl7.fhir.r4.model.DocumentReference.DocumentRelationshipType;
+import org.hl7.fhir.r4.model.DocumentReference.ReferredDocumentStatus;
+import org.hl7.fhir.r4.model.Enumerations.DocumentReferenceStatus;
+import org.hl7.fhir.r4.model.Identifier;
+import org.hl7.fhir.r4.model.Patient;
+import org.hl7.fhir.r4.model.Period;
+import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.Resource;
+
+/**
+ * One version of a report on its way into the EHR as a document. The EHR assigns the id, so a
+ * repeat is known by its identifier: in a search first, and again in {@code If-None-Exist}.
+ */
+final class DocumentFiling {
+  private static final String SYSTEM = Codes.BASE + "/sid/report-document";
+  private static final String TYPE = "DocumentReference";
+
+  private final EhrClient ehr;
+  private final Database database;
+  private final EhrReferences references;
+  private final ReportVersion version;
+  private final DeliveryState before;
+
+  DocumentFiling(
+      EhrClient ehr,
+      Database database,
+      EhrReferences references,
+      ReportVersion version,
+      DeliveryState before) {
+    this.ehr = ehr;
+    this.database = database;
+    this.references = references;
+    this.version = version;
+    this.before = before;
+  }
+
+  void send(Optional<Patient> patient, boolean amends) throws IOException {
+    Results results = version.lineage().results();
+    DocumentReference document = document(results.report(), ReportPdf.of(results, patient), amends);
+    if (!version.withdrawn()) {
+      references.requirePatient(document.getSubject().copy());
+    }
+    for (Reference reference : References.in(document)) {
+      references.translate(reference);
+    }
+    references.lookUpPatient(document.getSubject());
+
+    // Any earlier attempt may have arrived, though its answer did not.
+    List<Resource> held = before.attemptedVersion == 0 ? List.of() : filedSoFar();
+    Optional<String> filed =
+        held.stream()
+            .filter(it -> Identifiers.carries(it, List.of(ofVersion())))
+            .map(References::to)
+            .findFirst();
+    Set<String> earlier = new LinkedHashSet<>();
+    held.stream()
+        .filter(it -> ((DocumentReference) it).getStatus() == DocumentReferenceStatus.CURRENT)
+        .map(References::to)
+        .forEach(earlier::add);
+    Optional.ofNullable(before.remote)
+        .filter(it -> it.startsWith(TYPE + "/"))
+        .ifPresent(earlier::add);
+    filed.ifPresent(earlier::remove);
+    if (filed.isEmpty()) {
+      earlier.forEach(
+          it ->
+              document
+                  .addRelatesTo()
+                  .setCode(DocumentRelationshipType.REPLACES)
+                  .setTarget(new Reference(it)));
+      filed = post(document);
+    }
+    filed.ifPresent(earlier::remove);
+    for (String replaced : earlier) {
+      retire(replaced);
+    }
+    String remote = filed.orElse(null);
+    database.run(
+        tx ->
+            DeliveryState.change(
+                tx, Delivery.EHR, version.report().reference(), state -> state.remote = remote));
+  }
+
+  private List<Resource> filedSoFar() throws IOException {
+    return ehr.find(TYPE, List.of(ofReport())).orElse(List.of());
+  }
+
+  /** A notice of withdrawal goes without whatever reference stands in its way. */
+  private Optional<String> post(DocumentReference document) throws IOException {
+    try {
+      return ehr.create(document, ofVersion());
+    } catch (DeliveryException refusal) {
+      Predicate<Reference> dispensable =
+          it -> version.withdrawn() || String.valueOf(it.getReference()).contains(":");
+      List<Reference> all =
+          References.in(document).stream()
+              .filter(it -> it.getReference() != null)
+              .filter(dispensable)
+              .toList();
+      if (!refusal.isRefusal() || all.isEmpty()) {
+        throw refusal;
+      }
+      String subject = document.getSubject().getReference();
+      all.stream()
+          .filter(
+              it -> !Objects.equals(subject, it.getReference()) || it.getReference().contains(":"))
+          .forEach(it -> EhrReferences.detach(it, ehr.base()));
+      return ehr.create(document, ofVersion());
+    }
+  }
+
+  /** Not every EHR lets a document be updated. There, {@code relatesTo} has to do. */
+  private void retire(String reference) throws IOException {
+    if (ehr.readWhole(reference).orElse(null) instanceof DocumentReference old
+        && Identifiers.carries(old, List.of(ofReport()))
+        && old.getStatus() == DocumentReferenceStatus.CURRENT) {
+      old.setStatus(
+          version.withdrawn()
+              ? DocumentReferenceStatus.ENTEREDINERROR
+              : DocumentReferenceStatus.SUPERSEDED);
+      try {
+        ehr.update(old);
+      } catch (DeliveryException e) {
+        if (!e.isRefusal() && e.status() != 405 && e.status() != 501) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  private DocumentReference document(DiagnosticReport report, byte[] pdf, boolean amends) {
+    DocumentReference document = new DocumentReference();
+    SecurityLabels.inherit(report, document);
+    document.addIdentifier(ofVersion()).addIdentifier(ofReport());
+    document.setStatus(DocumentReferenceStatus.CURRENT);
+    document.setDocStatus(amends ? ReferredDocumentStatus.AMENDED : ReferredDocumentStatus.FINAL);
+    document.setType(report.getCode().copy()).setSubject(report.getSubject().copy());
+    document.setDateElement(report.getMeta().getLastUpdatedElement().copy());
+    document.setDescription(
+        version.withdrawn() ? "Lung sound report, withdrawn" : "Lung sound report");
+    report.getResultsInterpreter().forEach(reviewer -> document.addAuthor(reviewer.copy()));
+    if (report.hasEncounter()) {
+      document.getContext().addEncounter(report.getEncounter().copy());
+    }
+    DateTimeType start = Results.start(report);
+    DateTimeType end =
+        report.getEffective() instanceof Period period && period.getEnd() != null
+            ? period.getEndElement()
+            : start;
+    document.getContext().getPeriod().setStartElement(start.copy()).setEndElement(end.copy());
+    document
+        .addContent()
+        .getAttachment()
+        .setContentType("application/pdf")
+        .setTitle(document.getDescription())
+        .setData(pdf);
+    Results.borrowContained(report, document, document);
+    return document;
+  }
+
+  private Identifier ofVersion() {
+    return new Identifier()
+        .setSystem(SYSTEM)
+        .setValue(version.report().id() + "." + version.report().version());
+  }
+
+  private Identifier ofReport() {
+    return new Identifier().setSystem(SYSTEM).setValue(version.report().id());
+  }
+}

@@ -1,0 +1,113 @@
+package dev.auscult.hl7;
+
+import com.google.common.base.Splitter;
+import dev.auscult.jobs.JobSettings;
+import dev.auscult.security.AccessSettings;
+import dev.auscult.store.Environment;
+import dev.auscult.store.SetupException;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.time.DateTimeException;
+import java.time.ZoneId;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * The HL7 v2 interface, in both directions.
+ *
+ * @param receiver where results go
+ * @param listener where messages come in
+ * @param header MSH-3 to MSH-6 of results
+ * @param authorities the assigning authority for each identifier system
+ * @param zone that of a time which comes with no offset
+ */
+public record Hl7Settings(
+    Optional<URI> receiver,
+    Optional<InetSocketAddress> listener,
+    Optional<MllpTls> tls,
+    List<String> header,
+    Map<String, String> authorities,
+    boolean sendsPdf,
+    boolean reviewedOnly,
+    ZoneId zone) {
+  private static final String TRUSTING = "AUSCULT_HL7_ALLOW_UNAUTHENTICATED";
+
+  public static Hl7Settings from(Environment environment) {
+    Optional<MllpTls> tls = MllpTls.from(environment);
+    boolean trusting = environment.flag(TRUSTING);
+    Optional<URI> receiver = environment.text("AUSCULT_HL7_URL").map(Hl7Settings::receiver);
+    receiver.ifPresent(
+        url -> {
+          boolean mutual =
+              url.getScheme().equals("mllps") && tls.filter(MllpTls::hasKey).isPresent();
+          requireAuthentication(url.getHost(), mutual || trusting);
+        });
+    Optional<InetSocketAddress> listener = Optional.empty();
+    if (environment.text("AUSCULT_HL7_PORT").isPresent()
+        && JobSettings.from(environment).servesApi()) {
+      String host =
+          environment.text("AUSCULT_HL7_HOST").orElse(AccessSettings.from(environment).host());
+      requireAuthentication(host, tls.filter(MllpTls::hasKey).isPresent() || trusting);
+      listener =
+          Optional.of(
+              new InetSocketAddress(host, environment.number("AUSCULT_HL7_PORT", 0, 1, 65535)));
+    }
+    return new Hl7Settings(
+        receiver,
+        listener,
+        tls,
+        List.of(
+            environment.text("AUSCULT_HL7_SENDING_APPLICATION").orElse("AUSCULT"),
+            environment.text("AUSCULT_HL7_SENDING_FACILITY").orElse(""),
+            environment.text("AUSCULT_HL7_RECEIVING_APPLICATION").orElse(""),
+            environment.text("AUSCULT_HL7_RECEIVING_FACILITY").orElse("")),
+        authorities(environment.text("AUSCULT_HL7_AUTHORITIES").orElse("")),
+        environment.choice("AUSCULT_HL7_PDF", "true", "false").equals("true"),
+        environment.flag("AUSCULT_HL7_REVIEWED_ONLY"),
+        zone(environment.text("AUSCULT_HL7_TIME_ZONE").orElse("UTC")));
+  }
+
+  private static URI receiver(String text) {
+    if (!text.matches("mllps?://([-.A-Za-z0-9]+|\\[[:.\\p{XDigit}]+]):\\d{1,5}/?")
+        || URI.create(text).getHost() == null
+        || URI.create(text).getPort() > 65535) {
+      throw new SetupException(
+          "AUSCULT_HL7_URL must be mllp://HOST:PORT or mllps://HOST:PORT, not '" + text + "'");
+    }
+    return URI.create(text);
+  }
+
+  private static void requireAuthentication(String host, boolean given) {
+    if (!given && !AccessSettings.isLoopback(host)) {
+      throw new SetupException(
+          ("MLLP has no authentication of its own, so with %s it needs mutual TLS: set"
+                  + " AUSCULT_HL7_CERTIFICATE, AUSCULT_HL7_KEY and AUSCULT_HL7_CA, and use mllps. If"
+                  + " the network is protected in another way, set %s=true.")
+              .formatted(host, TRUSTING));
+    }
+  }
+
+  private static Map<String, String> authorities(String setting) {
+    Map<String, String> authorities = new LinkedHashMap<>();
+    for (String pair : Splitter.on(',').trimResults().omitEmptyStrings().split(setting)) {
+      int equals = pair.lastIndexOf('=');
+      if (equals < 1 || equals == pair.length() - 1 || pair.matches("(?s).*=.*[|^~\\\\].*")) {
+        throw new SetupException(
+            "AUSCULT_HL7_AUTHORITIES must list SYSTEM=AUTHORITY pairs, not '" + pair + "'");
+      }
+      authorities.put(pair.substring(0, equals).strip(), pair.substring(equals + 1).strip());
+    }
+    return authorities;
+  }
+
+  private static ZoneId zone(String name) {
+    try {
+      return ZoneId.of(name);
+    } catch (DateTimeException e) {
+      throw new SetupException(
+          "AUSCULT_HL7_TIME_ZONE must be a zone such as Europe/Paris, not '" + name + "'", e);
+    }
+  }
+}

@@ -1,0 +1,73 @@
+package dev.auscult.hl7;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import jakarta.inject.Singleton;
+import java.io.BufferedInputStream;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.net.URI;
+import java.time.Duration;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import javax.net.ssl.SSLParameters;
+import javax.net.ssl.SSLSocket;
+import javax.net.ssl.SSLSocketFactory;
+
+/** Sends messages to the operator's receiver, one at a time, as many receivers demand. */
+@Singleton
+public final class MllpClient {
+  private static final Duration TIME_LIMIT = Duration.ofSeconds(30);
+  private static final int MAX_ANSWER_BYTES = 1 << 18;
+
+  private final Hl7Settings settings;
+  private final Lock turn = new ReentrantLock(true);
+
+  MllpClient(Hl7Settings settings) {
+    this.settings = settings;
+  }
+
+  /** Sends a message on a connection of its own, and returns the first answer. */
+  public Acknowledgement send(String message) throws IOException {
+    URI url = settings.receiver().orElseThrow();
+    turn.lock();
+    try (Socket plain = new Socket();
+        Deadline deadline = new Deadline(plain, TIME_LIMIT)) {
+      try {
+        plain.connect(new InetSocketAddress(url.getHost(), url.getPort()), 5000);
+        try (Socket socket = url.getScheme().equals("mllps") ? secure(plain, url) : plain) {
+          Mllp.write(socket.getOutputStream(), message.getBytes(UTF_8));
+          InputStream in = new BufferedInputStream(socket.getInputStream());
+          return Acknowledgement.read(
+              Mllp.read(in, MAX_ANSWER_BYTES, more -> true)
+                  .orElseThrow(() -> new EOFException("The receiver closed it without an answer"))
+                  .bytes());
+        }
+      } catch (IOException e) {
+        throw new IOException(
+            deadline.hasPassed()
+                ? "No answer came within " + TIME_LIMIT.toSeconds() + " s"
+                : "The connection failed: " + e.getMessage(),
+            e);
+      }
+    } finally {
+      turn.unlock();
+    }
+  }
+
+  private Socket secure(Socket plain, URI url) throws IOException {
+    SSLSocketFactory factory =
+        settings
+            .tls()
+            .map(tls -> tls.context().getSocketFactory())
+            .orElseGet(() -> (SSLSocketFactory) SSLSocketFactory.getDefault());
+    SSLSocket socket = (SSLSocket) factory.createSocket(plain, url.getHost(), url.getPort(), true);
+    SSLParameters parameters = socket.getSSLParameters();
+    parameters.setEndpointIdentificationAlgorithm("HTTPS");
+    socket.setSSLParameters(parameters);
+    return socket;
+  }
+}

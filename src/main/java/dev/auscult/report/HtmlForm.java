@@ -1,0 +1,82 @@
+package dev.auscult.report;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.io.Resources;
+import dev.auscult.analysis.Analysis;
+import io.quarkus.qute.Engine;
+import io.quarkus.qute.HtmlEscaper;
+import io.quarkus.qute.RawString;
+import io.quarkus.qute.ReflectionValueResolver;
+import io.quarkus.qute.Template;
+import io.quarkus.qute.TemplateInstance;
+import io.quarkus.qute.Variant;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Objects;
+import org.apache.commons.lang3.StringUtils;
+
+/** A report as a page of HTML that needs nothing else, from {@code report/form.html}. */
+final class HtmlForm {
+  // These bound the parts that are read back from a stored page, of this release or an earlier one.
+  // Text from users is escaped, so it holds neither a quote nor an angle bracket.
+  private static final String BEFORE_HEADING = "</h1><p>";
+  private static final String BEFORE_PICTURE = "'data:image/png;base64,";
+
+  /** An engine of its own, because {@code analyze} runs without the framework. */
+  private static final Template TEMPLATE = load();
+
+  private HtmlForm() {}
+
+  static String of(String heading, String standing, String base64Png, Analysis analysis) {
+    return page("")
+        .data("heading", heading)
+        .data("standing", standing)
+        .data("conclusion", Wording.conclusion(analysis))
+        .data("picture", new RawString(AnnotatedPicture.svg(base64Png, Timeline.of(analysis))))
+        .data("rows", Wording.rows(analysis))
+        .data("models", Wording.models(analysis))
+        .render();
+  }
+
+  static String withdrawn(String notice) {
+    return page(notice).render();
+  }
+
+  /** The page with another heading. All else stays as it was issued. */
+  static String withHeading(String page, String heading) {
+    int start = page.indexOf(BEFORE_HEADING) + BEFORE_HEADING.length();
+    return page.substring(0, start)
+        + TEMPLATE.getFragment("heading").data("heading", heading).render()
+        + page.substring(page.indexOf('<', start));
+  }
+
+  /** The spectrogram in a page, in base64; empty if it has none. */
+  static String picture(String page) {
+    return Objects.requireNonNullElse(StringUtils.substringBetween(page, BEFORE_PICTURE, "'"), "");
+  }
+
+  private static TemplateInstance page(String withdrawal) {
+    return TEMPLATE
+        .data("title", PresentedForm.TITLE)
+        .data("withdrawal", withdrawal)
+        .data("disclaimer", Wording.DISCLAIMER);
+  }
+
+  private static Template load() {
+    try {
+      return Engine.builder()
+          .addDefaults()
+          .addValueResolver(new ReflectionValueResolver())
+          .addResultMapper(new HtmlEscaper(List.of(Variant.TEXT_HTML)))
+          .removeStandaloneLines(true)
+          .build()
+          .parse(
+              Resources.toString(Resources.getResource(HtmlForm.class, "/report/form.html"), UTF_8),
+              Variant.forContentType(Variant.TEXT_HTML));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,184 @@
+package dev.auscult.report;
+
+import dev.auscult.analysis.Analysis;
+import dev.auscult.report.PdfPages.Cell;
+import dev.auscult.report.PdfPages.Style;
+import dev.auscult.store.References;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.DiagnosticReport;
+import org.hl7.fhir.r4.model.DiagnosticReport.DiagnosticReportStatus;
+import org.hl7.fhir.r4.model.HumanName;
+import org.hl7.fhir.r4.model.Identifier;
+import org.hl7.fhir.r4.model.Patient;
+import org.hl7.fhir.r4.model.Reference;
+import org.jspecify.annotations.Nullable;
+
+/** One version of a report as a PDF, made from what is stored and nothing else. */
+public final class ReportPdf {
+  private static final Style BODY = new Style(10, PdfPages.INK, false);
+  private static final Style STRONG = new Style(10, PdfPages.INK, true);
+  private static final Style LABEL = new Style(10, PdfPages.MUTED, false);
+  private static final Style SMALL = new Style(7.5f, PdfPages.MUTED, false);
+  private static final float MARGIN = 44;
+  private static final float PLOT_WIDTH = PdfPages.WIDTH - MARGIN;
+  private static final float PLOT_HEIGHT = 140;
+  private static final float LANE_HEIGHT = 17;
+
+  private final PdfPages pages;
+  private final Results results;
+  private final DiagnosticReport report;
+
+  private ReportPdf(PdfPages pages, Results results) {
+    this.pages = pages;
+    this.results = results;
+    this.report = results.report();
+  }
+
+  /**
+   * Draws a report.
+   *
+   * @param patient the record of its subject, if there is one, for the name and date of birth
+   */
+  public static byte[] of(Results results, Optional<Patient> patient) {
+    try (PdfPages pages = new PdfPages()) {
+      return new ReportPdf(pages, results).draw(patient);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private byte[] draw(Optional<Patient> patient) throws IOException {
+    boolean withdrawn = report.getStatus() == DiagnosticReportStatus.ENTEREDINERROR;
+    pages.paragraph(PresentedForm.TITLE, new Style(18, PdfPages.INK, true));
+    pages.rule();
+    fact("Patient", patient(patient));
+    fact("Born", patient.map(it -> it.getBirthDateElement().getValueAsString()).orElse(null));
+    fact(Results.isTimedByReceipt(report) ? "Received" : "Recorded", time());
+    fact("Site", PresentedForm.site(results.observations().get(0).getBodySite()));
+    fact("Status", status());
+    fact("Reviewer", report.getResultsInterpreterFirstRep().getDisplay());
+    pages.rule();
+    pages.take(6);
+    Style headline = new Style(14, withdrawn ? 0x962019 : PdfPages.INK, true);
+    if (withdrawn) {
+      pages.paragraph(PresentedForm.notice(report), headline);
+    } else {
+      String[] conclusion = report.getConclusion().split(Pattern.quote(Wording.DISCLAIMER), 2);
+      pages.paragraph(conclusion[0].strip(), headline);
+      pages.take(4);
+      pages.paragraph(conclusion[1].strip(), BODY);
+      findings(results.analysis());
+    }
+    return pages.finish(
+        PresentedForm.TITLE,
+        Wording.DISCLAIMER,
+        References.to(report) + ", version " + report.getMeta().getVersionId());
+  }
+
+  private void findings(Analysis analysis) throws IOException {
+    pages.take(10);
+    picture(Timeline.of(analysis));
+    pages.paragraph("Darker is louder. W wheeze, C crackles, N normal.", SMALL);
+    pages.take(8);
+    for (Wording.Row row : Wording.rows(analysis)) {
+      String aside = row.leading() ? "" : " By " + row.model() + "; not in the conclusion.";
+      pages.rule();
+      pages.row(
+          new Cell(row.question(), 100, STRONG),
+          new Cell(row.answer(), 100, BODY),
+          new Cell((row.detail() + aside).strip(), PdfPages.WIDTH - 200, BODY));
+    }
+    pages.rule();
+    pages.paragraph("Analysed by " + Wording.models(analysis) + ".", LABEL);
+  }
+
+  private void picture(Timeline timeline) throws IOException {
+    float top = pages.take(PLOT_HEIGHT + 22 + LANE_HEIGHT * timeline.lanes().size());
+    float left = PdfPages.LEFT + MARGIN;
+    pages.image(PresentedForm.picture(report), left, top, PLOT_WIDTH, PLOT_HEIGHT);
+    pages.outline(left, top, PLOT_WIDTH, PLOT_HEIGHT);
+    for (int hertz = 0; hertz < Spectrogram.TOP_HERTZ; hertz += 500) {
+      float up = PLOT_HEIGHT * hertz / Spectrogram.TOP_HERTZ;
+      pages.text(hertz + " Hz", left - 4, top + PLOT_HEIGHT - up, 1, SMALL);
+    }
+    top += PLOT_HEIGHT + 5;
+    for (Timeline.Lane lane : timeline.lanes()) {
+      pages.text(lane.name(), left - 4, top + 10, 1, SMALL);
+      pages.box(left, top, PLOT_WIDTH, LANE_HEIGHT - 3, 0xf1f4f6);
+      for (Timeline.Mark mark : lane.marks()) {
+        float from = across(timeline, mark.interval().startSeconds());
+        float width = Math.max(1, across(timeline, mark.interval().endSeconds()) - from);
+        pages.box(from, top, width, LANE_HEIGHT - 3, mark.colour());
+        // In a long recording, outlines would be all that there is to see.
+        if (width > 4) {
+          pages.outline(from, top, width, LANE_HEIGHT - 3);
+        }
+        if (width > 8 * mark.letters().length()) {
+          pages.text(
+              mark.letters(),
+              from + width / 2,
+              top + 10,
+              0.5f,
+              new Style(7.5f, PdfPages.INK, false));
+        }
+      }
+      top += LANE_HEIGHT;
+    }
+    for (int second : timeline.ticks(12)) {
+      pages.text(second + " s", across(timeline, second), top + 8, 0.5f, SMALL);
+    }
+  }
+
+  private static float across(Timeline timeline, double seconds) {
+    return PdfPages.LEFT + MARGIN + PLOT_WIDTH * (float) timeline.fraction(seconds);
+  }
+
+  private void fact(String label, @Nullable String value) throws IOException {
+    if (value != null) {
+      pages.row(new Cell(label, 70, LABEL), new Cell(value, PdfPages.WIDTH - 70, BODY));
+    }
+  }
+
+  private String patient(Optional<Patient> record) {
+    Reference subject = report.getSubject();
+    String name =
+        record
+            .flatMap(PatientNames::usual)
+            .map(HumanName::getNameAsSingleString)
+            .orElse(subject.getDisplay());
+    String number =
+        Stream.concat(
+                Stream.of(subject.getIdentifier()),
+                record.stream().flatMap(it -> it.getIdentifier().stream()))
+            .map(Identifier::getValue)
+            .filter(Objects::nonNull)
+            .findFirst()
+            .orElse(subject.getReference());
+    String known =
+        Stream.of(name, number).filter(Objects::nonNull).collect(Collectors.joining(", "));
+    return known.isEmpty() ? "Not named" : known;
+  }
+
+  /** To the second, in the zone in which it was given. */
+  private String time() {
+    return Results.start(report)
+        .getValueAsString()
+        .replaceFirst("T([\\d:]+)[.\\d]*", " $1 ")
+        .replaceFirst("(Z|\\+00:00)$", "UTC");
+  }
+
+  private String status() {
+    return switch (report.getStatus()) {
+      case FINAL -> "Final: confirmed by a clinician.";
+      case AMENDED -> "Corrected by a clinician.";
+      case ENTEREDINERROR -> "Withdrawn.";
+      default -> TextReport.UNREVIEWED;
+    };
+  }
+}
