@@ -6,6 +6,7 @@ resources:
   - ../base
 components:
   - ../components/cloudnative-pg
+  - ../components/hl7
   - ../components/keda
   - ../components/gpu
   - ../components/prometheus
