@@ -2,9 +2,7 @@ package dev.auscult.methods.auscultnet;
 
 import dev.auscult.analysis.Interval;
 import dev.auscult.audio.Recording;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 
 /**
  * What the network says about each 64 ms of a recording.
@@ -74,30 +72,12 @@ public record FrameScores(float[][] logits) {
   public double peak(Head head, Interval cycle) {
     int from = Math.min(frames() - 1, (int) (cycle.startSeconds() / FRAME_SECONDS));
     int to = Math.min(frames(), (int) Math.ceil(cycle.endSeconds() / FRAME_SECONDS));
-    return meanOfHighest(
-        Arrays.copyOfRange(of(head), from, Math.max(from + 1, to)), CYCLE_PEAK_FRAMES);
+    return briefPeak(Arrays.copyOfRange(of(head), from, Math.max(from + 1, to)));
   }
 
-  /**
-   * The runs of frames at or above a threshold. Where the sound is faint throughout, the threshold
-   * drops to just under its peak, so that a detected sound can always be pointed to.
-   */
-  public List<Interval> events(Head head, double threshold) {
-    float[] scores = of(head);
-    double level = Math.min(threshold, meanOfHighest(scores.clone(), CYCLE_PEAK_FRAMES) - 0.5);
-    List<Interval> events = new ArrayList<>();
-    int start = 0;
-    for (int t = 0; t <= scores.length; t++) {
-      if (t == scores.length || scores[t] < level) {
-        if (t > start) {
-          events.add(new Interval(start * FRAME_SECONDS, t * FRAME_SECONDS));
-        }
-        start = t + 1;
-      }
-    }
-    List<Interval> longer =
-        events.stream().filter(event -> event.durationSeconds() > 2.5 * FRAME_SECONDS).toList();
-    return longer.isEmpty() ? events : longer;
+  /** The mean of the highest quarter of a second. Sorts {@code values} in place. */
+  static double briefPeak(float[] values) {
+    return meanOfHighest(values, CYCLE_PEAK_FRAMES);
   }
 
   /** Sorts {@code values} in place. */

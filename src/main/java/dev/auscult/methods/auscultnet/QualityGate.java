@@ -12,7 +12,7 @@ import java.util.Arrays;
 
 /**
  * Decides whether a recording can be judged. Silence, clipping and fixed tones are measured. The
- * rest is the network's call, and the spectrum and two more of its outputs only name the reason.
+ * rest is the network's call, and the spectrum only helps to name the reason.
  */
 final class QualityGate {
   /** 80 dB below full scale: three steps of a 16-bit converter. */
@@ -20,10 +20,7 @@ final class QualityGate {
 
   private static final double HEAVY_CLIPPING = 0.1;
   private static final double NOTHING_BUT_TONES = 0.9;
-
-  /** A rejection is already evidence of interference, so one chance in four names its kind. */
-  private static final double REASON_LOGIT = -1.1;
-
+  private static final double EVEN_ODDS = 0;
   private static final int FFT = 1024;
   private static final double BIN_HZ = SAMPLE_RATE / (double) FFT;
   private static final int LOWEST_BIN = 10;
@@ -36,7 +33,7 @@ final class QualityGate {
 
   private QualityGate() {}
 
-  static SignalQuality judge(Recording recording, FrameScores scores, double usableThreshold) {
+  static SignalQuality judge(Recording recording, FrameScores scores, GateRule rule) {
     if (recording.level() < SILENT_LEVEL) {
       return new SignalQuality(Problem.SILENCE);
     }
@@ -49,22 +46,26 @@ final class QualityGate {
     float[][] power =
         STFT.power(Arrays.copyOf(recording.samples(), Math.max(FFT, recording.samples().length)));
     Tones tones = tones(power);
-    if (scores.mean(Head.USABLE) >= usableThreshold && tones.share < NOTHING_BUT_TONES) {
+    if (scores.mean(Head.USABLE) >= rule.usable()
+        && !hears(Head.VOICE, scores, rule.voice())
+        && tones.share < NOTHING_BUT_TONES) {
       return new SignalQuality(null, recording.telephoneCodec());
-    } else if (tones.share < NOTHING_BUT_TONES && hears(Head.VOICE, scores)) {
+    } else if (tones.share < NOTHING_BUT_TONES && hears(Head.VOICE, scores, EVEN_ODDS)) {
       return new SignalQuality(Problem.VOICE);
     } else if (tones.share > 0.5) {
       return new SignalQuality(tones.mains ? Problem.MAINS_HUM : Problem.TONES);
     } else if (coarse) {
       return new SignalQuality(Problem.TOO_FEW_BITS);
-    } else if (hears(Head.HEART, scores)) {
+    } else if (hears(Head.HEART, scores, EVEN_ODDS)) {
       return new SignalQuality(Problem.HEART_ONLY);
+    } else if (hears(Head.VOICE, scores, rule.voice())) {
+      return new SignalQuality(Problem.VOICE);
     }
     return new SignalQuality(steady(power) ? Problem.STEADY_NOISE : Problem.NO_BREATHS);
   }
 
-  private static boolean hears(Head head, FrameScores scores) {
-    return scores.has(head) && scores.mean(head) > REASON_LOGIT;
+  private static boolean hears(Head head, FrameScores scores, double logit) {
+    return scores.has(head) && scores.mean(head) > logit;
   }
 
   private static Tones tones(float[][] power) {

@@ -25,7 +25,6 @@ import java.util.OptionalDouble;
 /**
  * Everything between the network and the findings.
  *
- * @param usable the mean logit from which a recording can be judged
  * @param rateConfidence the confidence from which the breaths and their rate are reported
  * @param pitch whether a detected wheeze gets its pitch. Older bundles give none, so their reports
  *     reproduce.
@@ -33,11 +32,10 @@ import java.util.OptionalDouble;
 public record Rules(
     SoundRule wheeze,
     SoundRule crackles,
-    double usable,
+    GateRule gate,
     double rateConfidence,
     Rounding rounding,
     boolean pitch) {
-  private static final String USABLE = "quality.usable";
   private static final String PITCH = "wheeze.pitch";
   private static final DominantFrequency WHEEZE_PITCH =
       new DominantFrequency(SAMPLE_RATE, 80, 1700);
@@ -47,14 +45,15 @@ public record Rules(
     return new Rules(
         SoundRule.read(Sound.WHEEZE, manifest),
         SoundRule.read(Sound.CRACKLES, manifest),
-        manifest.threshold(USABLE),
+        GateRule.read(manifest),
         manifest.threshold(RATE),
         Rounding.read(manifest),
         manifest.thresholds().getOrDefault(PITCH, 0.0) > 0);
   }
 
   public Map<String, Double> thresholds() {
-    Map<String, Double> entries = new HashMap<>(Map.of(USABLE, usable, RATE, rateConfidence));
+    Map<String, Double> entries = new HashMap<>(gate.thresholds());
+    entries.put(RATE, rateConfidence);
     entries.put(PITCH, pitch ? 1.0 : 0.0);
     entries.putAll(wheeze.thresholds());
     entries.putAll(crackles.thresholds());
@@ -82,7 +81,7 @@ public record Rules(
       findings.add(new RespiratoryRate(breaths.perMinute()));
       findings.add(new BreathCycles(classify(breaths.cycles(), scores, point)));
     }
-    return new Screening(QualityGate.judge(recording, scores, usable), breaths.cycles(), findings);
+    return new Screening(QualityGate.judge(recording, scores, gate), breaths.cycles(), findings);
   }
 
   private SoundFinding measured(SoundFinding finding, Recording recording) {

@@ -13,13 +13,12 @@ import java.util.Map;
 import java.util.Objects;
 
 /**
- * How frame scores become a finding about one sound. Validation chose every number.
+ * How frame scores become a finding about one sound. Cross-validation chose every number.
  *
  * @param share of the frames whose mean is the peak
  * @param slope with {@code intercept}, maps the peak logit to the logit of the probability
  * @param cuts the probability that parts detected from not, for each operating point
  * @param unsure how near a cut, in logits, the verdict is indeterminate
- * @param event the frame logit from which a frame is part of an event
  * @param cycle the peak logit from which a breath cycle holds the sound
  */
 public record SoundRule(
@@ -29,14 +28,14 @@ public record SoundRule(
     double intercept,
     Map<OperatingPoint, Double> cuts,
     double unsure,
-    double event,
+    EventRule event,
     double cycle) {
 
   /** One clear wheeze is enough. Crackles must recur, since a single click is usually a touch. */
   public static double peakShare(Sound sound) {
     return switch (sound) {
       case WHEEZE -> 0.04;
-      case CRACKLES -> 0.3;
+      case CRACKLES -> 0.5;
     };
   }
 
@@ -53,7 +52,7 @@ public record SoundRule(
         manifest.threshold(prefix + "intercept"),
         cuts,
         manifest.threshold(prefix + "unsure"),
-        manifest.threshold(prefix + "event"),
+        EventRule.read(prefix, manifest),
         manifest.threshold(prefix + "cycle"));
   }
 
@@ -62,8 +61,9 @@ public record SoundRule(
     String prefix = sound.code() + ".";
     Map<String, Double> entries = new HashMap<>();
     cuts.forEach((point, cut) -> entries.put(prefix + point.code(), cut));
-    Map.of("slope", slope, "intercept", intercept, "unsure", unsure, "event", event, "cycle", cycle)
+    Map.of("slope", slope, "intercept", intercept, "unsure", unsure, "cycle", cycle)
         .forEach((key, value) -> entries.put(prefix + key, value));
+    entries.putAll(event.thresholds(prefix));
     entries.put(prefix + "share", share);
     return entries;
   }
@@ -88,7 +88,7 @@ public record SoundRule(
   public SoundFinding finding(FrameScores scores, OperatingPoint point, double recordingSeconds) {
     Verdict verdict = verdict(scores, point);
     List<Interval> events =
-        verdict == Verdict.NOT_DETECTED ? List.of() : scores.events(Head.of(sound), event);
+        verdict == Verdict.NOT_DETECTED ? List.of() : event.events(scores.of(Head.of(sound)));
     return SoundFinding.of(sound, verdict, probability(scores), events, recordingSeconds);
   }
 

@@ -20,6 +20,7 @@ import dev.auscult.dsp.Resampler;
 import dev.auscult.methods.Catalog;
 import dev.auscult.methods.ModelShelf;
 import dev.auscult.network.ComputeDevice;
+import dev.auscult.training.data.InterferenceCorpus;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -53,6 +54,8 @@ class ShippedModelTest {
 
     assertThat(finding(analysis, Sound.WHEEZE).verdict()).isEqualTo(Verdict.DETECTED);
     assertThat(finding(analysis, Sound.WHEEZE).events()).hasSize(5);
+    // The synthesised wheeze falls from about 1.0 to 0.8 times a pitch of 340 to 400 Hz.
+    assertThat(finding(analysis, Sound.WHEEZE).pitchHz()).isBetween(320.0, 400.0);
     assertThat(analysis.findings(RespiratoryRate.class).findFirst().orElseThrow().perMinute())
         .isCloseTo(20, within(2.0));
   }
@@ -152,6 +155,26 @@ class ShippedModelTest {
     assertThat(analysis.findings(SoundFinding.class))
         .extracting(SoundFinding::verdict)
         .containsExactly(Verdict.DETECTED, Verdict.NOT_DETECTED);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"speech, VOICE", "cry, VOICE", "heart, HEART_ONLY"})
+  void realInterferenceThatItNeverHeardMostlyGetsItsReason(
+      String kind, Problem reason, @TempDir Path folder) {
+    InterferenceCorpus corpus =
+        new InterferenceCorpus(List.of(TestData.path("datasets/interference")), folder);
+    Stream<Analysis> analyses =
+        corpus.clips().stream()
+            .filter(clip -> clip.test() && clip.kind().equals(kind))
+            .limit(12)
+            .map(
+                clip ->
+                    SHELF
+                        .pipeline(List.of(Catalog.SCREENER))
+                        .analyze(corpus.recording(clip), OperatingPoint.BALANCED));
+
+    assertThat(analyses.filter(analysis -> analysis.quality().problem() == reason))
+        .hasSizeGreaterThan(7);
   }
 
   private static void assertClose(Analysis analysis, Analysis expected) {

@@ -69,8 +69,17 @@ class SignalsTest {
     FrameScores scores = new FrameScores(logits);
 
     assertThat(scores.peak(Head.WHEEZE, 0.04)).isEqualTo(3);
-    assertThat(scores.events(Head.WHEEZE, 0))
+    assertThat(new EventRule(0, 3, 0).events(scores.of(Head.WHEEZE)))
         .containsExactly(new Interval(4980 * 0.064, 5000 * 0.064));
+  }
+
+  @Test
+  void smoothingBridgesADipAndAShortEventGivesWayToALongOne() {
+    float[] logits = {-4, 2, 2, 2, -1, 2, 2, 2, -4, -4, 3, 3, 3, -4};
+
+    assertThat(new EventRule(0, 3, 0).events(logits)).hasSize(3);
+    assertThat(new EventRule(0, 5, 0.25).events(logits))
+        .containsExactly(new Interval(0.064, 8 * 0.064));
   }
 
   @Test
@@ -89,7 +98,7 @@ class SignalsTest {
                 OperatingPoint.SPECIFIC,
                 0.8),
             0.2,
-            0,
+            new EventRule(0, 3, 0),
             0);
     FrameScores evenOdds = new FrameScores(new float[Head.COUNT][100]);
 

@@ -4,7 +4,9 @@ import dev.auscult.analysis.Cycle;
 import dev.auscult.analysis.OperatingPoint;
 import dev.auscult.analysis.Sound;
 import dev.auscult.methods.auscultnet.Breaths;
+import dev.auscult.methods.auscultnet.EventRule;
 import dev.auscult.methods.auscultnet.FrameScores;
+import dev.auscult.methods.auscultnet.GateRule;
 import dev.auscult.methods.auscultnet.Head;
 import dev.auscult.methods.auscultnet.Rounding;
 import dev.auscult.methods.auscultnet.Rules;
@@ -18,7 +20,6 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.function.DoubleUnaryOperator;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
@@ -43,12 +44,20 @@ final class Calibration {
   /** The most for each sound, so that at most a tenth of recordings have an unsure finding. */
   private static final double UNSURE_PERCENT = 5;
 
-  private static final double REJECTED_PERCENT = 3;
+  /** In logits. A few patients of a small dataset who sit on the cut must not close the band. */
+  private static final double NARROWEST_LIMIT = 0.08;
+
+  private static final double REJECTED_PERCENT = 4;
+  private static final double REJECTED_AS_VOICE_PERCENT = 0.2;
+
+  /** Where training heard no voice, that output is low throughout and must reject nothing. */
+  private static final double LOWEST_VOICE_CUT = -2;
 
   /** An unknown device scores lower than the validated ones, so the cut leaves it some room. */
   private static final double HIGHEST_USABLE_CUT = 0.75;
 
-  private static final double RATES_THAT_AGREE = 0.9;
+  /** Of single members' rates. The ensemble follows the phase better, and agrees more often. */
+  private static final double RATES_THAT_AGREE = 0.8;
 
   /** Above any confidence: with no marked cycles to check against, no rate is reported. */
   private static final double NEVER_SURE = 2;
@@ -56,13 +65,12 @@ final class Calibration {
   private Calibration() {}
 
   static Rules fit(List<ScoredExample> validation, Movement movement) {
-    double usable = usable(validation);
     List<ScoredExample> labelled =
         validation.stream().filter(one -> one.example().labelled()).toList();
     return new Rules(
         rule(Sound.WHEEZE, labelled, movement),
         rule(Sound.CRACKLES, labelled, movement),
-        usable,
+        gate(validation),
         rateConfidence(validation),
         Rounding.NONE,
         true);
@@ -111,8 +119,8 @@ final class Calibration {
         // To reverse a verdict, a move must cross both halves of the band.
         Math.min(
             Math.abs(line[0]) * movement.percentile(sound, COVERED_MOVES_PERCENT) / 2,
-            lowestPercentile(examples, margin, UNSURE_PERCENT)),
-        eventThreshold(sound, examples),
+            Math.max(NARROWEST_LIMIT, lowestPercentile(examples, margin, UNSURE_PERCENT))),
+        eventRule(sound, examples),
         cycleThreshold(sound, examples));
   }
 
@@ -147,28 +155,44 @@ final class Calibration {
         .getPoint();
   }
 
-  private static double eventThreshold(Sound sound, List<ScoredExample> examples) {
+  /** The rule with the best event F1. */
+  private static EventRule eventRule(Sound sound, List<ScoredExample> examples) {
     List<ScoredExample> marked =
         examples.stream()
             .filter(one -> one.example().marking() == Example.Marking.EVENTS && one.holds(sound))
             .toList();
-    DoubleUnaryOperator f1 =
-        threshold ->
-            BinaryCounts.sum(
-                    marked.stream()
-                        .map(
-                            one ->
-                                EventMatching.count(
-                                    one.example().events(sound),
-                                    one.scores().events(Head.of(sound), threshold)))
-                        .toList())
-                .f1();
-    // Neighbouring thresholds vote too, since a few patients make the curve ragged.
-    return DoubleStream.iterate(-2, threshold -> threshold <= 2, threshold -> threshold + 0.25)
-        .boxed()
-        .filter(threshold -> !marked.isEmpty())
-        .max(Comparator.comparingDouble(x -> DoubleStream.of(x - 0.25, x, x + 0.25).map(f1).sum()))
-        .orElse(0.0);
+    EventRule best = new EventRule(0, 3, 0);
+    double bestMerit = 0;
+    for (double smoothing : List.of(0.0, 0.25)) {
+      for (int leastFrames : List.of(3, 4, 5)) {
+        List<EventRule> rules =
+            DoubleStream.iterate(-2.5, x -> x <= 2, x -> x + 0.25)
+                .mapToObj(x -> new EventRule(x, leastFrames, smoothing))
+                .toList();
+        double[] f1 = rules.stream().mapToDouble(rule -> eventF1(rule, sound, marked)).toArray();
+        for (int i = 1; i < f1.length - 1; i++) {
+          // Neighbouring thresholds vote too, since a few patients make the curve ragged.
+          double merit = f1[i - 1] + f1[i] + f1[i + 1];
+          if (merit > bestMerit) {
+            bestMerit = merit;
+            best = rules.get(i);
+          }
+        }
+      }
+    }
+    return best;
+  }
+
+  private static double eventF1(EventRule rule, Sound sound, List<ScoredExample> marked) {
+    return BinaryCounts.sum(
+            marked.stream()
+                .map(
+                    one ->
+                        EventMatching.count(
+                            one.example().events(sound),
+                            rule.events(one.scores().of(Head.of(sound)))))
+                .toList())
+        .f1();
   }
 
   /** The cut with the best F1 over marked breaths. */
@@ -187,12 +211,18 @@ final class Calibration {
         : 0;
   }
 
-  /** The highest cut that turns away only a few usable recordings of any dataset. */
-  private static double usable(List<ScoredExample> validation) {
+  /** The strictest cuts that turn away only a few usable recordings of any dataset. */
+  private static GateRule gate(List<ScoredExample> validation) {
     List<ScoredExample> usable = validation.stream().filter(ScoredExample::usable).toList();
-    return Math.min(
-        HIGHEST_USABLE_CUT,
-        lowestPercentile(usable, one -> one.scores().mean(Head.USABLE), REJECTED_PERCENT));
+    double[] voices = usable.stream().mapToDouble(one -> one.scores().mean(Head.VOICE)).toArray();
+    return new GateRule(
+        Math.min(
+            HIGHEST_USABLE_CUT,
+            lowestPercentile(usable, one -> one.scores().mean(Head.USABLE), REJECTED_PERCENT)),
+        voices.length == 0
+            ? 0
+            : Math.max(
+                LOWEST_VOICE_CUT, StatUtils.percentile(voices, 100 - REJECTED_AS_VOICE_PERCENT)));
   }
 
   /** The value that no dataset has more than this percentage of its recordings under. */
@@ -208,7 +238,7 @@ final class Calibration {
         .orElse(0);
   }
 
-  /** The lowest confidence from which nearly every rate agrees with the marked cycles. */
+  /** The lowest confidence from which most rates agree with the marked cycles. */
   private static double rateConfidence(List<ScoredExample> validation) {
     record Rate(double confidence, boolean agrees) {}
     List<Rate> rates = new ArrayList<>();

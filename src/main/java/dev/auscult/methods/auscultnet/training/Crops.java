@@ -4,6 +4,7 @@ import dev.auscult.methods.auscultnet.FrontEnd;
 import dev.auscult.network.FloatTensor;
 import dev.auscult.training.Batch;
 import dev.auscult.training.augmentation.Damage;
+import dev.auscult.training.augmentation.SmoothBreaths;
 import dev.auscult.training.augmentation.Telephony;
 import dev.auscult.training.augmentation.WheezeImplant;
 import dev.auscult.training.classification.Sampler;
@@ -59,11 +60,18 @@ final class Crops {
     this.examples = Sampler.weighted(examples, chance(examples, settings.balance));
   }
 
-  /** Twice as many windows as {@code pairs}. */
-  List<Batch> draw(int pairs, Random random) {
+  /**
+   * Twice as many windows as {@code pairs}.
+   *
+   * @param smooth the share of them that are {@link SmoothBreaths}
+   */
+  List<Batch> draw(int pairs, double smooth, Random random) {
     List<Batch> windows = new ArrayList<>();
     for (int i = 0; i < pairs; i++) {
-      if (random.nextDouble() < settings.pairs) {
+      if (smooth > 0 && random.nextDouble() < 2 * smooth) {
+        windows.addAll(inputs(List.of(smoothBreaths(random)), random));
+        windows.addAll(inputs(List.of(single(random)), random));
+      } else if (random.nextDouble() < settings.pairs) {
         Crop chest = chest(random);
         windows.addAll(inputs(List.of(chest, copy(chest, random)), random));
       } else {
@@ -72,6 +80,15 @@ final class Crops {
       }
     }
     return windows;
+  }
+
+  private Crop smoothBreaths(Random random) {
+    SmoothBreaths breaths = SmoothBreaths.draw(Excerpt.SAMPLES, random);
+    Targets targets = Targets.of(breaths);
+    if (random.nextInt(3) == 0) {
+      targets.add(WheezeImplant.into(breaths.samples(), random));
+    }
+    return new Crop(breaths.samples(), targets);
   }
 
   /** Chests and interference pass through the same codecs, so that no codec marks either. */

@@ -41,7 +41,7 @@ record EnsembleScale(Map<Sound, SimpleRegression> lines) {
     return new Rules(
         apply(rules.wheeze()),
         apply(rules.crackles()),
-        rules.usable(),
+        rules.gate(),
         rules.rateConfidence(),
         rules.rounding(),
         rules.pitch());

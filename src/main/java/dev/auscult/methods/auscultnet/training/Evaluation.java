@@ -106,7 +106,7 @@ public final class Evaluation {
     board.note(
         clips.isEmpty()
             ? "The data holds no real interference of a test group, so none was measured."
-            : "Real interference comes from groups that are kept out of training, in clips of 2 s or more.");
+            : "Real interference comes from groups that are kept out of training, in clips with 2 s of sound or more.");
     long icbhi = corpus.examples().stream().filter(one -> one.dataset() == Dataset.ICBHI).count();
     if (icbhi > 0 && icbhi < WHOLE_ICBHI) {
       board.note(

@@ -4,6 +4,7 @@ import static dev.auscult.analysis.OperatingPoint.BALANCED;
 import static dev.auscult.audio.Recording.SAMPLE_RATE;
 
 import dev.auscult.analysis.SignalQuality;
+import dev.auscult.audio.Audible;
 import dev.auscult.audio.AudioDecoder;
 import dev.auscult.audio.Recording;
 import dev.auscult.dsp.Signals;
@@ -31,7 +32,7 @@ record GateAssessment(Rules rules, Scoreboard board) {
   private record Played(InterferenceClip clip, Reported report) {}
 
   /**
-   * Plays the real clips that are long enough for the server to accept.
+   * Plays the real clips that hold enough sound for the server to judge.
    *
    * @param scorer for a clip, a network that has not learned from its group
    */
@@ -41,8 +42,15 @@ record GateAssessment(Rules rules, Scoreboard board) {
       Function<InterferenceClip, FrameScorer> scorer) {
     List<Played> all =
         clips.stream()
-            .filter(clip -> corpus.recording(clip).durationSeconds() >= AudioDecoder.MIN_SECONDS)
-            .map(clip -> new Played(clip, report(corpus.recording(clip), scorer.apply(clip))))
+            .filter(
+                clip ->
+                    Audible.of(corpus.recording(clip)).sound().durationSeconds()
+                        >= AudioDecoder.MIN_SECONDS)
+            .map(
+                clip ->
+                    new Played(
+                        clip,
+                        report(AudiblePart.of(corpus.recording(clip)).sound(), scorer.apply(clip))))
             .toList();
     outcomes("Real interference, all", all);
     all.stream()

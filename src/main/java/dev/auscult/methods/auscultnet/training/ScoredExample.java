@@ -10,6 +10,7 @@ import dev.auscult.methods.auscultnet.SoundRule;
 import dev.auscult.training.data.Corpus;
 import dev.auscult.training.data.Example;
 import dev.auscult.training.metrics.Roc;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -21,9 +22,12 @@ record ScoredExample(Example example, Recording recording, FrameScores scores, F
   static final double RATE_TOLERANCE_PER_MINUTE = 3;
 
   static List<ScoredExample> of(Corpus corpus, List<Example> examples, FrameScorer scorer) {
-    return examples.stream()
-        .map(example -> of(example, corpus.recording(example), scorer))
-        .toList();
+    List<ScoredExample> scored = new ArrayList<>();
+    for (Example example : examples) {
+      AudiblePart part = AudiblePart.of(corpus.recording(example));
+      scored.add(of(part.retimed(example), part.sound(), scorer));
+    }
+    return scored;
   }
 
   static ScoredExample of(Example example, Recording recording, FrameScorer scorer) {

@@ -11,6 +11,7 @@ import dev.auscult.methods.auscultnet.Head;
 import dev.auscult.methods.auscultnet.Windows;
 import dev.auscult.network.FloatTensor;
 import dev.auscult.network.Loss;
+import dev.auscult.training.augmentation.SmoothBreaths;
 import dev.auscult.training.augmentation.WheezeImplant;
 import dev.auscult.training.data.Example;
 import java.util.ArrayList;
@@ -118,6 +119,23 @@ final class Targets {
     return targets;
   }
 
+  /** For synthetic breaths. They say nothing about what a usable chest is like. */
+  static Targets of(SmoothBreaths breaths) {
+    Targets targets = new Targets();
+    for (int t = 0; t <= WHOLE; t++) {
+      for (Sound sound : Sound.values()) {
+        targets.set(t, Head.of(sound), 0, t == WHOLE ? WHOLE_WEIGHT * Windows.FRAMES : 1);
+      }
+      double seconds = (t + 0.5) * FRAME_SECONDS;
+      for (Interval cycle : breaths.cycles()) {
+        if (t < WHOLE && seconds >= cycle.startSeconds() && seconds < cycle.endSeconds()) {
+          targets.markPhase(t, seconds, cycle, 0.4f * PHASE_WEIGHT);
+        }
+      }
+    }
+    return targets;
+  }
+
   void add(WheezeImplant implant) {
     for (int t = 0; t < Windows.FRAMES; t++) {
       set(t, Head.WHEEZE, implant.covers((t + 0.5) * FrameScores.FRAME_SECONDS) ? 1 : 0, 1);
@@ -179,13 +197,15 @@ final class Targets {
       }
       Optional<Cycle> cycle = markAt(cycles, seconds);
       if (cycle.isPresent()) {
-        Interval span = cycle.get().interval();
-        double angle = 2 * Math.PI * (seconds - span.startSeconds()) / span.durationSeconds();
-        float weight = PHASE_WEIGHT * (complete ? 1 : 0.4f);
-        set(t, Head.PHASE_COSINE, (float) (1 + Math.cos(angle)) / 2, weight);
-        set(t, Head.PHASE_SINE, (float) (1 + Math.sin(angle)) / 2, weight);
+        markPhase(t, seconds, cycle.get().interval(), PHASE_WEIGHT * (complete ? 1 : 0.4f));
       }
     }
+  }
+
+  private void markPhase(int frame, double seconds, Interval cycle, float weight) {
+    double angle = 2 * Math.PI * (seconds - cycle.startSeconds()) / cycle.durationSeconds();
+    set(frame, Head.PHASE_COSINE, (float) (1 + Math.cos(angle)) / 2, weight);
+    set(frame, Head.PHASE_SINE, (float) (1 + Math.sin(angle)) / 2, weight);
   }
 
   /** The first and last marked cycle are often cut short by the ends of the recording. */

@@ -11,6 +11,7 @@ import dev.auscult.network.FrozenNetwork;
 import dev.auscult.network.Manifest;
 import dev.auscult.network.ModelBundle;
 import dev.auscult.network.Weights;
+import dev.auscult.training.Batch;
 import dev.auscult.training.Fit;
 import dev.auscult.training.Lesson;
 import dev.auscult.training.Run;
@@ -22,8 +23,11 @@ import dev.auscult.training.data.Dataset;
 import dev.auscult.training.data.Example;
 import dev.auscult.training.data.InterferenceClip;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
@@ -39,6 +43,19 @@ public final class Training {
    * The learning curve takes every recording of the small datasets, and one in so many of the rest.
    */
   private static final int CURVE_ONE_IN = 3;
+
+  /**
+   * Starts the settings of the last, short epoch, which can change without repeating the others.
+   */
+  private static final String FINISH = "finish-";
+
+  /** The setting for how far the weights move towards those of that epoch. */
+  private static final String BLEND = "blend";
+
+  /** What both stages share. */
+  private record Design(Ensemble ensemble, double l2, List<Crops> crops, int pairs) {}
+
+  private record Stage(String name, Weights start, Schedule schedule, double smooth) {}
 
   private final Run run;
   private final List<Example> leftOut;
@@ -128,22 +145,53 @@ public final class Training {
             .averagedOver(settings.count("averaging", 200));
     // The loss is a mean over the members, so each one's gradient is that much smaller.
     double l2 = settings.number("l2", 1e-4) / folds.count();
+    Design design = new Design(Ensemble.of(layout, folds.count()), l2, crops, pairs);
+    int finishSteps = settings.count(FINISH + "steps", Math.max(1, schedule.steps() / 12));
+    Schedule finishing =
+        Schedule.cosine(1, finishSteps, settings.number(FINISH + "rate", 4e-4))
+            .averagedOver(schedule.averagingSteps());
+    double smooth = settings.number(FINISH + "smooth", 0.08);
+    float blend = (float) Math.min(1, settings.number(BLEND, 0.5));
     settings.refuseUnknown();
     if (clips.isEmpty()) {
       System.err.println(
           "No real interference was found, so the gate learns only synthetic kinds. See docs/training.md.");
     }
+    Fit main =
+        fit(
+            run.without(FINISH, BLEND),
+            new Stage(AuscultNet.NAME, Weights.NONE, schedule, 0),
+            design);
+    Fit finish =
+        fit(
+            run.without(BLEND),
+            new Stage(AuscultNet.NAME + "-finish", main.weights(), finishing, smooth),
+            design);
+    List<Fit.Epoch> curve = new ArrayList<>(main.curve());
+    Weights blended = main.weights().towards(finish.weights(), blend);
+    Fit.Epoch last = finish.best();
+    curve.add(new Fit.Epoch(curve.size() + 1, last.loss(), progress(blended), last.seconds()));
+    return new Fit(blended, curve, true);
+  }
+
+  private Fit fit(Run stageRun, Stage stage, Design design) {
+    Function<Random, Batch> batches =
+        random ->
+            Ensemble.batch(
+                design.crops.stream()
+                    .map(fold -> fold.draw(design.pairs, stage.smooth, random))
+                    .toList());
     Lesson lesson =
         new Lesson(
-            AuscultNet.NAME,
-            Ensemble.of(layout, folds.count()),
+            stage.name,
+            design.ensemble,
             Targets::loss,
-            l2,
-            Weights.NONE,
-            schedule,
-            random -> Ensemble.batch(crops.stream().map(fold -> fold.draw(pairs, random)).toList()),
+            design.l2,
+            stage.start,
+            stage.schedule,
+            batches,
             wholeEnsemble -> Double.NaN);
-    return Trainer.fitToEnd(run, lesson, this::progress);
+    return Trainer.fitToEnd(stageRun, lesson, this::progress);
   }
 
   private Crops crops(int fold, Augmentation augmentation) {
