@@ -118,7 +118,8 @@ final class EhrClient {
   private Optional<Resource> get(String url) throws IOException {
     // HAPI would otherwise repeat its answer to the same search for a minute.
     Outbound.Answer answer = exchange("/" + url, it -> it.header("Cache-Control", "no-cache"));
-    if (answer.status() == 429 || (answer.status() >= 500 && answer.status() != 501)) {
+    // A receiver that takes only transactions may answer a search with anything, 500 included.
+    if (Set.of(429, 502, 503, 504).contains(answer.status())) {
       HttpAnswers.requireSuccess(answer);
     }
     return answer.isSuccess() ? HttpAnswers.resource(answer) : Optional.empty();
