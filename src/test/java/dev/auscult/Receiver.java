@@ -42,7 +42,10 @@ public final class Receiver implements AutoCloseable {
     return "http://127.0.0.1:" + server.getAddress().getPort() + path;
   }
 
-  /** Sets the answer for paths that begin so; the longest beginning wins. A redirect leads to {@code /elsewhere}. */
+  /**
+   * Sets the answer for paths that begin so; the longest beginning wins. A redirect leads to {@code
+   * /elsewhere}.
+   */
   public void answer(String path, int status, byte[] body) {
     replies.put(path, new Reply(status, body));
   }
@@ -70,7 +73,8 @@ public final class Receiver implements AutoCloseable {
       Reply reply =
           replies.entrySet().stream()
               .filter(entry -> path.startsWith(entry.getKey()))
-              .max(Map.Entry.comparingByKey()).map(Map.Entry::getValue)
+              .max(Map.Entry.comparingByKey())
+              .map(Map.Entry::getValue)
               .orElse(new Reply(200, "{}".getBytes(UTF_8)));
       String body = new String(exchange.getRequestBody().readAllBytes(), UTF_8);
       requests.add(
