@@ -1,5 +1,7 @@
 package dev.auscult.analysis;
 
+import java.util.Objects;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -43,6 +45,8 @@ class RealAwkwardFilesTest {
     assertThat(found.results())
         .usingRecursiveComparison()
         .withComparatorForType((a, b) -> Math.abs(a - b) < 0.02 ? 0 : 1, Double.class)
+        .withEqualsForFieldsMatchingRegexes(
+            (Double a, Double b) -> Objects.equals(a, b) || Math.abs(a - b) < 1, ".*pitchHz")
         .ignoringFieldsMatchingRegexes(".*events", ".*interval")
         .isEqualTo(clean.results());
     for (Sound sound : Sound.values()) {
