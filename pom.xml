@@ -21,6 +21,8 @@
     <selenium.version>4.53.0</selenium.version>
     <surefire.version>3.5.4</surefire.version>
     <peers.excluded>**/*PeerIT.java</peers.excluded>
+    <!-- Test classes run in two JVMs at once, as many of them mostly wait. -->
+    <forkCount>2</forkCount>
     <native.platform>linux-x86_64</native.platform>
     <tensorflow.platform>${native.platform}</tensorflow.platform>
     <postgres.platform>linux-amd64</postgres.platform>
@@ -356,6 +358,9 @@
         <version>${surefire.version}</version>
         <configuration>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
+          <systemPropertyVariables>
+            <test.fork>${surefire.forkNumber}</test.fork>
+          </systemPropertyVariables>
           <excludes>
             <exclude>${peers.excluded}</exclude>
           </excludes>
@@ -494,6 +499,8 @@
       <id>peers</id>
       <properties>
         <peers.excluded>none</peers.excluded>
+        <!-- One JVM starts the peers, and all their tests share them. -->
+        <forkCount>1</forkCount>
       </properties>
       <build>
         <plugins>

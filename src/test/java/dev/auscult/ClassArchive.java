@@ -8,7 +8,8 @@ import java.util.Map;
  * processes start sooner. It costs about two starts, so a run with few processes does without.
  */
 final class ClassArchive {
-  private static final String FILE = "target/server-classes.jsa";
+  private static final String FILE =
+      "target/server-classes-" + Integer.getInteger("test.fork", 1) + ".jsa";
   private static final int STARTS_WITHOUT = 2;
 
   private static int starts;

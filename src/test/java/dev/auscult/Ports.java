@@ -13,8 +13,10 @@ import java.util.concurrent.ThreadLocalRandom;
  * the ports that Chromium refuses to visit, and are taken in turn.
  */
 public final class Ports {
-  private static final int FIRST = 11_000;
   private static final int COUNT = 5_000;
+
+  /** Each of a build's JVMs has a range of its own. */
+  private static final int FIRST = 11_000 + COUNT * ((Integer.getInteger("test.fork", 1) - 1) % 4);
 
   // Two builds on one machine begin at different places.
   private static int turn = ThreadLocalRandom.current().nextInt(COUNT);
