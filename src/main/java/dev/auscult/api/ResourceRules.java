@@ -13,9 +13,9 @@ import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.DomainResource;
 import org.hl7.fhir.r4.model.Extension;
 import org.hl7.fhir.r4.model.Meta;
-import org.hl7.fhir.r4.model.PrimitiveType;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
+import org.hl7.fhir.r4.model.StringType;
 
 /** What HAPI's parser lets through, though it would make the stored resources invalid. */
 final class ResourceRules {
@@ -103,9 +103,9 @@ final class ResourceRules {
       throw new UnprocessableEntityException(
           where + " must refer to Type/id, to a full URL, or to a contained resource");
     }
-    if (element instanceof PrimitiveType<?> primitive
-        && primitive.getValue() instanceof String text
-        && CONTROL.matcher(text).find()) {
+    if (element instanceof StringType text
+        && text.hasValue()
+        && CONTROL.matcher(text.getValue()).find()) {
       throw new UnprocessableEntityException(where + " holds a control character");
     }
   }

@@ -211,7 +211,7 @@ class RequestsIT {
     refusal(patch(media, "[{'op':'add','path':'/subjekt','value':1}]", "*"), 400);
     refusal(patch(media, "[{'op':'replace','path':'/id','value':'another'}]", "*"), 400);
     refusal(patch(media, "[{'op':", "*"), 400);
-    refusal(patch(media, "[{'op':'add','path':'/note','value':[{'text':'a\\u0000'}]}]", "*"), 422);
+    refusal(patch(media, "[{'op':'add','path':'/note','value':[{'text':'a\\u0000b'}]}]", "*"), 422);
     refusal(patch(report, "[]", "*"), 405);
     String doubling =
         IntStream.range(0, 60)
