@@ -57,6 +57,9 @@ class SmartIT {
   private record Route(String method, String url, String body) {
     Response call(Ehr ehr) {
       var request = ehr.request().urlEncodingEnabled(false);
+      if (method.equals("PATCH")) {
+        request.contentType("application/json-patch+json");
+      }
       return (body.isEmpty() ? request : request.body(body)).request(method, url);
     }
   }
@@ -324,6 +327,7 @@ class SmartIT {
                       Fhir.toJson(
                           type.equals("Subscription") ? subscription("Task", "/new") : record));
               case UPDATE -> new Route("PUT", url, Fhir.toJson(record));
+              case PATCH -> new Route("PATCH", url, "[]");
               case DELETE -> new Route("DELETE", url, "");
               default -> throw new AssertionError("Not walked: " + interaction.getCode());
             });
