@@ -108,11 +108,11 @@ public final class PresentedForm {
                 patient(media.getSubject()),
                 site(media.getBodySite()),
                 media.hasCreatedDateTimeType() ? media.getCreated().primitiveValue() : null,
+                Results.isTimedByReceipt(media) ? "dated by receipt" : null,
                 media.getContent().getTitle())
             .filter(Objects::nonNull)
             .collect(Collectors.joining(", "));
-    return (known.isEmpty() ? "Media/" + media.getIdPart() : known)
-        + (Results.isTimedByReceipt(media) ? ", dated by its time of receipt" : "");
+    return known.isEmpty() ? "Media/" + media.getIdPart() : known;
   }
 
   private static List<Attachment> forms(
