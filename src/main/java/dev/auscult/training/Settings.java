@@ -1,6 +1,9 @@
 package dev.auscult.training;
 
+import dev.auscult.network.ModelBundle;
+import java.nio.file.Path;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -55,6 +58,17 @@ public final class Settings {
       throw refusal(key, "a number such as 0.5 or 1e-3");
     }
     return Double.parseDouble(value);
+  }
+
+  /** A bundle, named by its folder. The manifest gets its version, which outlasts the path. */
+  public Optional<ModelBundle> bundle(String key) {
+    String folder = text(key, "none");
+    if (folder.equals("none")) {
+      return Optional.empty();
+    }
+    ModelBundle bundle = ModelBundle.open(Path.of(folder));
+    used.put(key, bundle.version().version());
+    return Optional.of(bundle);
   }
 
   /** Every setting that was asked for, with its value, for the manifest. */

@@ -80,7 +80,7 @@ public final class Evaluation {
     Folds folds = Folds.of(development, count);
     if (!folds
         .fingerprint(Dataset.KAUH)
-        .equals(bundle.manifest().training().get(Training.KAUH_FOLDS))) {
+        .equals(bundle.manifest().training().get(Start.foldsKey(Dataset.KAUH)))) {
       return List.of();
     }
     try (Members members = new Members(weights, FrontEnd.of(bundle.manifest()), run.compute())) {

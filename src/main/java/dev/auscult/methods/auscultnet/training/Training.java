@@ -33,8 +33,6 @@ import java.util.stream.IntStream;
 
 /** Fits the ensemble, calibrates it on out-of-fold scores, and writes its bundle. */
 public final class Training {
-  /** The manifest's key for the fingerprint of KAUH's folds. */
-  static final String KAUH_FOLDS = "kauh-folds";
 
   /** Damaged copies are made of about so many recordings. */
   private static final int COPIED = 400;
@@ -109,7 +107,9 @@ public final class Training {
 
       Rules served = EnsembleScale.of(some, members, whole).apply(rules);
       Map<String, String> description = run.description();
-      description.put(KAUH_FOLDS, folds.fingerprint(Dataset.KAUH));
+      for (Dataset dataset : Dataset.values()) {
+        description.put(Start.foldsKey(dataset), folds.fingerprint(dataset));
+      }
       Manifest manifest =
           Manifest.of(AuscultNet.NAME, parameters, Head.labels(), served.thresholds(), description);
       Card.write(
@@ -152,6 +152,12 @@ public final class Training {
             .averagedOver(schedule.averagingSteps());
     double smooth = settings.number(FINISH + "smooth", 0.08);
     float blend = (float) Math.min(1, settings.number(BLEND, 0.5));
+    double smoothThroughout = settings.number("smooth", 0);
+    Weights start =
+        settings
+            .bundle("start")
+            .map(bundle -> Start.from(bundle, design.ensemble, folds))
+            .orElse(Weights.NONE);
     settings.refuseUnknown();
     if (clips.isEmpty()) {
       System.err.println(
@@ -160,7 +166,7 @@ public final class Training {
     Fit main =
         fit(
             run.without(FINISH, BLEND),
-            new Stage(AuscultNet.NAME, Weights.NONE, schedule, 0),
+            new Stage(AuscultNet.NAME, start, schedule, smoothThroughout),
             design);
     Fit finish =
         fit(
