@@ -20,6 +20,7 @@
     <ffmpeg.version>7.1-${javacpp.version}</ffmpeg.version>
     <selenium.version>4.53.0</selenium.version>
     <surefire.version>3.5.4</surefire.version>
+    <excludedGroups>long</excludedGroups>
     <peers.excluded>**/*PeerIT.java</peers.excluded>
     <!-- Test classes run in two JVMs at once, as many of them mostly wait. -->
     <forkCount>2</forkCount>
@@ -546,6 +547,13 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <profile>
+      <!-- Also runs the tests tagged "long": those that kill processes, benchmark or train every method. -->
+      <id>long</id>
+      <properties>
+        <excludedGroups />
+      </properties>
     </profile>
     <profile>
       <id>release</id>

@@ -118,6 +118,16 @@ public final class SearchParameters {
               token("type", "type"),
               token("category", "category"),
               date("date", "date")),
+          type(
+              "ServiceRequest",
+              IDENTIFIER,
+              STATUS,
+              ENCOUNTER,
+              reference("patient", "subject"),
+              reference("subject", "subject"),
+              token("code", "code"),
+              token("body-site", "bodySite"),
+              date("authored", "authoredOn")),
           type("Patient", IDENTIFIER, token("gender", "gender"), date("birthdate", "birthDate")),
           type("Subscription", STATUS, token("type", "channel.type")),
           type("Binary", reference("security-context", "securityContext")));
