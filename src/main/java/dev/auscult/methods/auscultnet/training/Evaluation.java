@@ -45,6 +45,7 @@ public final class Evaluation {
       assessment.byDataset(test, "test");
       assessment.areas("KAUH, cross-validated", wholeKauh(run, bundle, test));
       assessment.overall(test, "test");
+      new PatientSummaries(rules, board, test, "test").report();
       board.summarise(Summary.of(rules, test, "test patients"));
 
       GateAssessment gate = new GateAssessment(rules, board);
