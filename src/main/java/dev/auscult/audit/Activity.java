@@ -22,6 +22,7 @@ public enum Activity {
   DELIVERY(AuditEventAction.R, null, null),
   LINEAGE(AuditEventAction.R, "operation", null),
   REVIEW(AuditEventAction.U, "operation", null),
+  EXPORT(AuditEventAction.R, null, null),
   REPRODUCTION(AuditEventAction.E, "operation", null);
 
   private static final String SYSTEM = "https://auscult.dev/fhir/CodeSystem/activity";
@@ -68,7 +69,7 @@ public enum Activity {
   Coding type() {
     return switch (this) {
       case ANALYSIS -> new Coding(BalpEvents.HL7 + "iso-21089-lifecycle", "transform", null);
-      case DELIVERY -> new Coding(BalpEvents.DICOM, "110106", "Export");
+      case DELIVERY, EXPORT -> new Coding(BalpEvents.DICOM, "110106", "Export");
       default -> new Coding(BalpEvents.HL7 + "audit-event-type", "rest", null);
     };
   }

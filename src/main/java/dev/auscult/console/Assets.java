@@ -22,6 +22,7 @@ public final class Assets {
       Map.of(
           "console.css", "text/css;charset=UTF-8",
           "player.css", "text/css;charset=UTF-8",
+          "evidence.css", "text/css;charset=UTF-8",
           "console.js", "text/javascript;charset=UTF-8",
           "player.js", "text/javascript;charset=UTF-8",
           "icon.svg", "image/svg+xml");

@@ -29,6 +29,7 @@ public final class AuditPage {
           new Choice("update,delete", "Update or delete"),
           new Choice("analysis", "Analysis"),
           new Choice("review", "Review"),
+          new Choice("export", "Export"),
           new Choice("reproduction", "Reproduction"),
           new Choice("delivery", "Delivery"));
 

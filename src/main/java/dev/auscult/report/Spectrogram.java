@@ -31,7 +31,7 @@ public final class Spectrogram {
   private Spectrogram() {}
 
   /** A small PNG in 16 shades, cheap enough to go into every report. */
-  static byte[] thumbnail(Recording recording) {
+  public static byte[] thumbnail(Recording recording) {
     return png(decibels(recording.samples(), 420, WINDOW), 4);
   }
 
