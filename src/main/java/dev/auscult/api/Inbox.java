@@ -78,7 +78,7 @@ public final class Inbox implements IResourceProvider {
   @Update
   public MethodOutcome push(
       @IdParam IdType id, @ResourceParam Media media, RequestDetails request) {
-    Submission submission = admit(id, request);
+    Submission submission = admit("Media", id, request);
     String version = media.getMeta().getVersionId();
     String tag = request.getHeader("If-Match");
     Date updated = media.getMeta().getLastUpdated();
@@ -114,7 +114,7 @@ public final class Inbox implements IResourceProvider {
   /** HAPI sends this if its Subscription asks for deletions. */
   @Delete
   public MethodOutcome delete(@IdParam IdType id, RequestDetails request) {
-    Submission submission = admit(id, request);
+    Submission submission = admit("Media", id, request);
     Push push = new Push(id.getIdPart(), null, clock.instant());
     database.run(
         transaction -> {
@@ -127,12 +127,12 @@ public final class Inbox implements IResourceProvider {
     return new MethodOutcome();
   }
 
-  private static Submission admit(@Nullable IdType id, RequestDetails request) {
+  static Submission admit(String type, @Nullable IdType id, RequestDetails request) {
     Submission submission = Submission.of(request);
-    // A token for one patient could otherwise claim the id of another patient's Media.
-    submission.caller().require(Permission.UPDATE, "Media", null);
+    // A token for one patient could otherwise claim the id of another patient's resource.
+    submission.caller().require(Permission.UPDATE, type, null);
     if (id == null || !id.hasIdPart() || !Ids.isValid(id.getIdPart())) {
-      throw new InvalidRequestException("The URL must end in the EHR's id for the Media");
+      throw new InvalidRequestException("The URL must end in the EHR's id for the " + type);
     }
     return submission;
   }
@@ -231,7 +231,7 @@ public final class Inbox implements IResourceProvider {
   }
 
   /** With no resource and no address: those of this server would mean nothing to the EHR. */
-  private static MethodOutcome answer(boolean created) {
+  static MethodOutcome answer(boolean created) {
     MethodOutcome outcome = new MethodOutcome();
     outcome.setResponseStatusCode(created ? 201 : 200);
     return outcome;

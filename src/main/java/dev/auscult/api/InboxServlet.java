@@ -10,8 +10,8 @@ public class InboxServlet extends AdmittingServlet {
   static final String PATH = "/inbox";
 
   @Inject
-  InboxServlet(Admission admission, Inbox inbox) {
+  InboxServlet(Admission admission, Inbox inbox, OrderInbox orders) {
     super(admission);
-    registerProvider(inbox);
+    registerProviders(inbox, orders);
   }
 }

@@ -1,6 +1,7 @@
 package dev.auscult.api;
 
 import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
+import dev.auscult.examination.Orders;
 import dev.auscult.jobs.Analyses;
 import dev.auscult.jobs.JobQueue.Urgency;
 import dev.auscult.report.SecurityLabels;
@@ -73,6 +74,7 @@ final class Intake {
     }
     String patient = change.checkedPatient(media);
     Optional<Media> previous = change.previous().map(stored -> stored.parse(Media.class));
+    Orders.checkJoin(change.transaction(), media, previous);
     String audio = attachAudio(change, media, previous, patient);
     StoredResource stored = change.store(media, audio, patient);
     Transaction transaction = change.transaction();

@@ -5,9 +5,9 @@ import ca.uhn.fhir.rest.annotation.Operation;
 import ca.uhn.fhir.rest.api.server.RequestDetails;
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import dev.auscult.audit.Activity;
-import dev.auscult.jobs.Reproductions;
-import dev.auscult.lineage.Lineage;
+import dev.auscult.examination.ExaminationReproductions;
 import dev.auscult.lineage.Lineages;
+import dev.auscult.lineage.ReportLineage;
 import dev.auscult.lineage.Subjects;
 import dev.auscult.report.ReportPdf;
 import dev.auscult.report.ResultBundle;
@@ -42,14 +42,14 @@ public final class ReportOperations implements FhirOperations {
 
   private final Database database;
   private final Lineages lineages;
-  private final Reproductions reproductions;
+  private final ExaminationReproductions reproductions;
   private final Reviews reviews;
   private final Clock clock;
 
   ReportOperations(
       Database database,
       Lineages lineages,
-      Reproductions reproductions,
+      ExaminationReproductions reproductions,
       Reviews reviews,
       Clock clock) {
     this.database = database;
@@ -64,7 +64,7 @@ public final class ReportOperations implements FhirOperations {
   public Bundle provenance(@IdParam IdType id, RequestDetails request) {
     Caller caller = Requests.caller(request);
     List<Resource> resources =
-        lineages.read(caller, id.getIdPart(), Activity.LINEAGE).visibleTo(caller).stream()
+        lineages.readAny(caller, id.getIdPart(), Activity.LINEAGE).visibleTo(caller).stream()
             .map(StoredResource::parse)
             .toList();
     return ResultBundle.collection(request.getFhirServerBase(), resources, clock.instant());
@@ -77,7 +77,7 @@ public final class ReportOperations implements FhirOperations {
 
   /** A report as a PDF. That holds no more than its own forms do, but for the patient's record. */
   public byte[] render(Caller caller, String reportId) {
-    Lineage lineage = lineages.read(caller, reportId, Activity.READ);
+    ReportLineage lineage = lineages.readAny(caller, reportId, Activity.READ);
     Optional<Patient> patient =
         caller.may(Permission.READ, "Patient", lineage.report().patient())
             ? database.call(transaction -> Subjects.of(transaction, lineage))
@@ -111,7 +111,7 @@ public final class ReportOperations implements FhirOperations {
     String seen =
         ifMatch == null || ifMatch.equals("*")
             ? id.getVersionIdPart()
-            : ifMatch.replaceAll("^W/|\"", "");
+            : Conditions.version(ifMatch);
     return reviews.submit(caller, id.getIdPart(), seen, review).parse(DiagnosticReport.class);
   }
 

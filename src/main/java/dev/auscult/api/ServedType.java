@@ -14,6 +14,7 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Resource;
+import org.hl7.fhir.r4.model.ServiceRequest;
 import org.hl7.fhir.r4.model.Subscription;
 import org.hl7.fhir.r4.model.Task;
 
@@ -21,6 +22,7 @@ import org.hl7.fhir.r4.model.Task;
 enum ServedType {
   MEDIA(Media.class, Permission.CREATE, Permission.UPDATE),
   BINARY(Binary.class, Permission.CREATE),
+  SERVICE_REQUEST(ServiceRequest.class, Permission.CREATE, Permission.UPDATE),
   PATIENT(Patient.class, Permission.CREATE, Permission.UPDATE),
   DEVICE(Device.class, Permission.CREATE, Permission.UPDATE),
   SUBSCRIPTION(Subscription.class, Permission.CREATE, Permission.UPDATE, Permission.DELETE),

@@ -7,6 +7,7 @@ import dev.auscult.audit.Activity;
 import dev.auscult.audit.Actor;
 import dev.auscult.audit.AuditTrail;
 import dev.auscult.audit.Event;
+import dev.auscult.examination.Orders;
 import dev.auscult.jobs.RestHook;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
@@ -31,9 +32,11 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.hl7.fhir.r4.model.Binary;
+import org.hl7.fhir.r4.model.DomainResource;
 import org.hl7.fhir.r4.model.Media;
 import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Resource;
+import org.hl7.fhir.r4.model.ServiceRequest;
 import org.hl7.fhir.r4.model.Subscription;
 
 /**
@@ -80,12 +83,12 @@ public final class Writes {
     return apply(caller, Write.create("Media", media, null), audio);
   }
 
-  /** Stores a Patient: as PUT does if it has an id, and as POST does if not. */
-  public StoredResource save(Caller caller, Patient patient) {
+  /** Stores a Patient or an order: as PUT does if it has an id, and as POST does if not. */
+  public StoredResource save(Caller caller, DomainResource resource) {
     Write write =
-        patient.hasId()
-            ? Write.update(SearchUrl.parse(References.to(patient)), patient, null)
-            : Write.create("Patient", patient, null);
+        resource.hasId()
+            ? Write.update(SearchUrl.parse(References.to(resource)), resource, null)
+            : Write.create(resource.fhirType(), resource, null);
     return apply(caller, write, new byte[0]);
   }
 
@@ -162,7 +165,7 @@ public final class Writes {
       throw new MethodNotAllowedException(
           action == Permission.DELETE
               ? "Records are kept. To withdraw a Media, set its status to entered-in-error."
-              : "Clients cannot write %s in this way. They write Media, Binary, Patient, Device and Subscription."
+              : "Clients cannot write %s in this way. They write Media, Binary, ServiceRequest, Patient, Device and Subscription."
                   .formatted(type));
     }
   }
@@ -256,6 +259,9 @@ public final class Writes {
     }
     if (resource instanceof Patient patient) {
       return storePatient(change, patient);
+    }
+    if (resource instanceof ServiceRequest order) {
+      Orders.check(order);
     }
     if (resource instanceof Subscription subscription) {
       return subscriptions.store(change, subscription);

@@ -1,6 +1,7 @@
 package dev.auscult.console;
 
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
+import dev.auscult.report.Codes;
 import io.quarkus.qute.TemplateEnum;
 import org.hl7.fhir.r4.model.CodeableConcept;
 
@@ -37,7 +38,7 @@ public enum ChestSite {
 
   CodeableConcept concept() {
     CodeableConcept concept = new CodeableConcept().setText(label);
-    concept.addCoding().setSystem("http://snomed.info/sct").setCode(snomedCode);
+    concept.addCoding().setSystem(Codes.SNOMED).setCode(snomedCode);
     return concept;
   }
 }

@@ -1,5 +1,6 @@
 package dev.auscult.delivery;
 
+import dev.auscult.report.Codes;
 import dev.auscult.store.ClientChosenIds;
 import dev.auscult.store.Database;
 import dev.auscult.store.Identifiers;
@@ -59,7 +60,7 @@ final class EhrReferences {
       reference.setReference(null);
       if (!reference.hasIdentifier()) {
         String address = literal.contains(":") ? literal : base + "/" + literal;
-        reference.getIdentifier().setSystem("urn:ietf:rfc:3986").setValue(address);
+        reference.getIdentifier().setSystem(Codes.URI).setValue(address);
       }
     }
   }

@@ -30,11 +30,15 @@ import org.hl7.fhir.r4.model.Type;
  * time but the report's own, so it is the same each time that it is sent.
  */
 public final class ResultMessage {
-  static final String SNOMED = "http://snomed.info/sct";
 
   private static final Map<String, String> CODING_SYSTEMS =
       Map.of(
-          "http://loinc.org", "LN", SNOMED, "SCT", Codes.BASE + "/CodeSystem/lung-sounds", "99AUS");
+          "http://loinc.org",
+          "LN",
+          Codes.SNOMED,
+          "SCT",
+          Codes.BASE + "/CodeSystem/lung-sounds",
+          "99AUS");
 
   /** What the receiver is to do with it: OBR-25, and OBX-11. */
   public enum Status {
@@ -140,7 +144,7 @@ public final class ResultMessage {
     if (PresentedForm.site(site) != null) {
       String code =
           site.getCoding().stream()
-              .filter(it -> SNOMED.equals(it.getSystem()))
+              .filter(it -> Codes.SNOMED.equals(it.getSystem()))
               .map(Coding::getCode)
               .filter(Objects::nonNull)
               .findFirst()

@@ -1,6 +1,7 @@
 package dev.auscult.hl7;
 
 import com.google.common.base.CharMatcher;
+import dev.auscult.report.Codes;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -105,7 +106,7 @@ record SentRecording(
     String display = Registry.oneLine(row.get(field, 0, 2));
     CodeableConcept concept = new CodeableConcept().setText(display.isEmpty() ? code : display);
     if (row.get(field, 0, 3).matches("SCT|SNM3?") && !code.isEmpty()) {
-      concept.addCoding().setSystem(ResultMessage.SNOMED).setCode(code);
+      concept.addCoding().setSystem(Codes.SNOMED).setCode(code);
     }
     return concept;
   }

@@ -4,6 +4,7 @@ import ca.uhn.fhir.rest.server.exceptions.BaseServerResponseException;
 import ca.uhn.fhir.rest.server.exceptions.ResourceVersionConflictException;
 import ca.uhn.fhir.rest.server.exceptions.UnclassifiedServerFailureException;
 import dev.auscult.jobs.JobQueue.Urgency;
+import dev.auscult.report.Examination;
 import dev.auscult.report.PresentedForm;
 import dev.auscult.report.Results;
 import dev.auscult.store.Search;
@@ -138,6 +139,9 @@ public final class Analyses {
             Search.of("DiagnosticReport").where("media", media))) {
       results.addAll(transaction.searchAll(search.where("status:not", "entered-in-error")));
     }
+    // An examination's panel is derived from the recording too, and follows it by its own job.
+    results.removeIf(
+        it -> it.type().equals("Observation") && Examination.isPanel(it.parse(Observation.class)));
     return results;
   }
 }

@@ -1,10 +1,12 @@
 package dev.auscult.lineage;
 
+import ca.uhn.fhir.rest.server.exceptions.ResourceNotFoundException;
+import dev.auscult.report.Examination;
 import dev.auscult.report.ModelRecords;
-import dev.auscult.report.Results;
 import dev.auscult.report.Run;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
+import dev.auscult.store.PushedMedia;
 import dev.auscult.store.Search;
 import dev.auscult.store.StoredResource;
 import dev.auscult.store.Transaction;
@@ -14,7 +16,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.DiagnosticReport;
-import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Provenance;
 
 /**
@@ -29,9 +30,10 @@ public record Lineage(
     List<StoredResource> observations,
     StoredResource media,
     List<StoredResource> provenances,
-    List<StoredResource> models) {
+    List<StoredResource> models)
+    implements ReportLineage {
 
-  /** The lineage of a report as it stands. */
+  /** The lineage of a recording's report as it stands. */
   public static Lineage of(Transaction transaction, StoredResource report) {
     return read(transaction, report, "");
   }
@@ -42,15 +44,17 @@ public record Lineage(
     return read(transaction, first, "/_history/1");
   }
 
-  /** A new copy of the results, which the caller may change. */
-  public Results results() {
-    return new Results(
-        report.parse(DiagnosticReport.class),
-        observations.stream().map(stored -> stored.parse(Observation.class)).toList(),
-        provenances.stream().map(stored -> stored.parse(Provenance.class)).toList());
+  @Override
+  public List<Lineage> recordings() {
+    return List.of(this);
   }
 
-  /** Every resource that the caller may read, the report first. */
+  @Override
+  public boolean isPushed(Transaction transaction) {
+    return PushedMedia.ehrIdOf(transaction, media.id()).isPresent();
+  }
+
+  @Override
   public List<StoredResource> visibleTo(Caller caller) {
     return Stream.of(List.of(report), observations, List.of(media), provenances, models)
         .flatMap(List::stream)
@@ -58,15 +62,29 @@ public record Lineage(
         .toList();
   }
 
+  static List<StoredResource> observations(
+      Transaction transaction, DiagnosticReport report, String version) {
+    return report.getResult().stream()
+        .map(result -> transaction.resolve(result.getReference() + version).orElseThrow())
+        .toList();
+  }
+
+  static List<StoredResource> provenances(Transaction transaction, StoredResource report) {
+    return transaction
+        .searchAll(Search.of("Provenance").where("target", report.reference()))
+        .stream()
+        .sorted(Comparator.comparing(StoredResource::lastUpdated))
+        .toList();
+  }
+
   private static Lineage read(Transaction transaction, StoredResource report, String version) {
-    List<StoredResource> observations =
-        report.parse(DiagnosticReport.class).getResult().stream()
-            .map(result -> transaction.resolve(result.getReference() + version).orElseThrow())
-            .toList();
-    List<StoredResource> provenances =
-        transaction.searchAll(Search.of("Provenance").where("target", report.reference())).stream()
-            .sorted(Comparator.comparing(StoredResource::lastUpdated))
-            .toList();
+    DiagnosticReport parsed = report.parse(DiagnosticReport.class);
+    if (Examination.isReport(parsed)) {
+      throw new ResourceNotFoundException(
+          "This is an examination's report, and not one recording's");
+    }
+    List<StoredResource> observations = observations(transaction, parsed, version);
+    List<StoredResource> provenances = provenances(transaction, report);
     List<Run> runs =
         provenances.stream()
             .map(stored -> Run.read(stored.parse(Provenance.class)))

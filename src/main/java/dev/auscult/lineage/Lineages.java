@@ -13,6 +13,7 @@ import dev.auscult.store.StoredResource;
 import dev.auscult.store.Transaction;
 import jakarta.inject.Singleton;
 import java.util.Optional;
+import java.util.function.BiFunction;
 
 /** Reads lineage on a caller's behalf. */
 @Singleton
@@ -30,12 +31,12 @@ public final class Lineages {
    * Lineage#visibleTo} them.
    */
   public Lineage read(Caller caller, String reportId, Activity activity) {
-    return database.call(
-        transaction -> {
-          Lineage lineage = Lineage.of(transaction, report(transaction, caller, reportId));
-          trail.record(Event.of(activity, Actor.of(caller)).about(lineage.visibleTo(caller)));
-          return lineage;
-        });
+    return read(caller, reportId, activity, Lineage::of);
+  }
+
+  /** As {@link #read}, for a report that may be an examination's. */
+  public ReportLineage readAny(Caller caller, String reportId, Activity activity) {
+    return read(caller, reportId, activity, ReportLineage::of);
   }
 
   /** A report that the caller may read. Another patient's gives the same 404 as none at all. */
@@ -46,5 +47,18 @@ public final class Lineages {
         .flatMap(valid -> transaction.read("DiagnosticReport", valid))
         .filter(report -> caller.may(Permission.READ, report))
         .orElseThrow(() -> new ResourceNotFoundException("There is no such report"));
+  }
+
+  private <T extends ReportLineage> T read(
+      Caller caller,
+      String reportId,
+      Activity activity,
+      BiFunction<Transaction, StoredResource, T> reader) {
+    return database.call(
+        transaction -> {
+          T lineage = reader.apply(transaction, report(transaction, caller, reportId));
+          trail.record(Event.of(activity, Actor.of(caller)).about(lineage.visibleTo(caller)));
+          return lineage;
+        });
   }
 }

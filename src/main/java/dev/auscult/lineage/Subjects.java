@@ -1,6 +1,5 @@
 package dev.auscult.lineage;
 
-import dev.auscult.store.PushedMedia;
 import dev.auscult.store.Transaction;
 import java.util.Optional;
 import org.hl7.fhir.r4.model.DiagnosticReport;
@@ -11,13 +10,13 @@ public final class Subjects {
   private Subjects() {}
 
   /** The Patient that the report contains, or the one that is stored here. */
-  public static Optional<Patient> of(Transaction transaction, Lineage lineage) {
+  public static Optional<Patient> of(Transaction transaction, ReportLineage lineage) {
     DiagnosticReport report = lineage.report().parse(DiagnosticReport.class);
     if (report.getSubject().getResource() instanceof Patient contained) {
       return Optional.of(contained);
     }
     // A pushed Media's references are the EHR's, and may name a stranger here.
-    if (PushedMedia.ehrIdOf(transaction, lineage.media().id()).isPresent()) {
+    if (lineage.isPushed(transaction)) {
       return Optional.empty();
     }
     return transaction.resolve(lineage.report().patient()).map(it -> it.parse(Patient.class));

@@ -1,7 +1,9 @@
 package dev.auscult.report;
 
+import org.hl7.fhir.r4.model.CodeSystem;
 import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.Coding;
+import org.hl7.fhir.r4.model.Enumerations.PublicationStatus;
 
 /** The canonical addresses and the standard codes that results use. */
 public final class Codes {
@@ -11,7 +13,10 @@ public final class Codes {
   /** Identifies bytes by their SHA-256, in lower-case hexadecimal. */
   public static final String SHA256 = BASE + "/sid/sha256";
 
-  static final String URI = "urn:ietf:rfc:3986";
+  /** The system of identifiers that are URIs. */
+  public static final String URI = "urn:ietf:rfc:3986";
+
+  public static final String SNOMED = "http://snomed.info/sct";
   static final String UCUM = "http://unitsofmeasure.org";
   static final String HL7 = "http://terminology.hl7.org/CodeSystem/";
   static final String AI_TRANSPARENCY = "http://hl7.org/fhir/uv/aitransparency";
@@ -20,7 +25,7 @@ public final class Codes {
   private Codes() {}
 
   static Coding snomed(String code, String display) {
-    return new Coding("http://snomed.info/sct", code, display);
+    return new Coding(SNOMED, code, display);
   }
 
   static Coding loinc(String code, String display) {
@@ -34,6 +39,20 @@ public final class Codes {
 
   static CodeableConcept artificialIntelligence() {
     return concept(AI_TRANSPARENCY + "/CodeSystem/AIdeviceTypeCS", "Artificial-Intelligence");
+  }
+
+  /** A local CodeSystem, still without its concepts. */
+  static CodeSystem codeSystem(String id, String name, String title, String description) {
+    CodeSystem system = new CodeSystem();
+    system.setId("CodeSystem/" + id);
+    return system
+        .setUrl(BASE + "/CodeSystem/" + id)
+        .setName(name)
+        .setTitle(title)
+        .setDescription(description)
+        .setStatus(PublicationStatus.ACTIVE)
+        .setCaseSensitive(true)
+        .setContent(CodeSystem.CodeSystemContentMode.COMPLETE);
   }
 
   /** A concept with one coding. */

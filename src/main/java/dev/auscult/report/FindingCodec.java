@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.CodeableConcept;
+import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.IntegerType;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Observation.ObservationComponentComponent;
@@ -36,11 +37,10 @@ public final class FindingCodec {
    * @param adequate whether the recording passed the quality gate
    */
   static Observation write(Finding finding, boolean adequate) {
-    Observation observation = new Observation().setCode(LocalCode.concept(finding.code()));
-    observation.addCategory(
-        Codes.concept(
-            Codes.HL7 + "observation-category",
-            finding instanceof RespiratoryRate ? "vital-signs" : "exam"));
+    Observation observation =
+        blank(
+            LocalCode.concept(finding.code()),
+            finding instanceof RespiratoryRate ? "vital-signs" : "exam");
     if (finding instanceof SignalQuality quality) {
       writeQuality(observation, quality);
     } else if (finding instanceof SoundFinding sound) {
@@ -97,6 +97,29 @@ public final class FindingCodec {
     }
   }
 
+  static Observation blank(CodeableConcept code, String category) {
+    return new Observation()
+        .setCode(code)
+        .addCategory(Codes.concept(Codes.HL7 + "observation-category", category));
+  }
+
+  /** A verdict on a sound, without any measurement. */
+  static Observation verdictOn(Sound sound, Verdict verdict) {
+    Observation observation =
+        blank(LocalCode.concept(sound.code()).addCoding(breathSounds()), "exam");
+    writeVerdict(observation, sound, verdict);
+    return observation;
+  }
+
+  static CodeableConcept interpretation(Verdict verdict) {
+    return new CodeableConcept(
+        new Coding(Codes.INTERPRETATION, verdict.code(), Wording.verdict(verdict)));
+  }
+
+  static Verdict verdict(CodeableConcept interpretation) {
+    return withCode(Verdict.values(), Verdict::code, interpretation.getCodingFirstRep().getCode());
+  }
+
   static CodeableConcept value(Sound sound, Verdict verdict) {
     String suffix =
         switch (verdict) {
@@ -105,6 +128,10 @@ public final class FindingCodec {
           case INDETERMINATE -> "-indeterminate";
         };
     return LocalCode.concept(sound.code() + suffix);
+  }
+
+  private static Coding breathSounds() {
+    return Codes.loinc("80319-7", "Breath sounds by Auscultation");
   }
 
   private static void writeQuality(Observation observation, SignalQuality quality) {
@@ -137,7 +164,7 @@ public final class FindingCodec {
   }
 
   private static void writeSound(Observation observation, SoundFinding sound, boolean adequate) {
-    observation.getCode().addCoding(Codes.loinc("80319-7", "Breath sounds by Auscultation"));
+    observation.getCode().addCoding(breathSounds());
     writeVerdict(observation, sound.sound(), sound.verdict());
     add(observation, LocalCode.PROBABILITY.code(), probability(sound.probability()));
     if (adequate) {
@@ -152,16 +179,14 @@ public final class FindingCodec {
   private static void writeVerdict(Observation observation, Sound sound, Verdict verdict) {
     observation.setValue(value(sound, verdict));
     observation.getInterpretation().clear();
-    CodeableConcept interpretation = Codes.concept(Codes.INTERPRETATION, verdict.code());
-    interpretation.getCodingFirstRep().setDisplay(Wording.verdict(verdict));
-    observation.addInterpretation(interpretation);
+    observation.addInterpretation(interpretation(verdict));
   }
 
   private static SoundFinding readSound(Observation observation, Sound sound) {
-    String verdict = observation.getInterpretationFirstRep().getCodingFirstRep().getCode();
+
     return new SoundFinding(
         sound,
-        withCode(Verdict.values(), Verdict::code, verdict),
+        verdict(observation.getInterpretationFirstRep()),
         amount(observation, LocalCode.PROBABILITY),
         components(observation, LocalCode.EVENT).map(FindingCodec::interval).toList(),
         amount(observation, LocalCode.OCCUPATION),

@@ -25,7 +25,7 @@ final class HtmlForm {
   private static final String BEFORE_PICTURE = "'data:image/png;base64,";
 
   /** An engine of its own, because {@code analyze} runs without the framework. */
-  private static final Template TEMPLATE = load();
+  private static final Template TEMPLATE = load("form.html");
 
   private HtmlForm() {}
 
@@ -64,7 +64,7 @@ final class HtmlForm {
         .data("disclaimer", Wording.DISCLAIMER);
   }
 
-  private static Template load() {
+  static Template load(String file) {
     try {
       return Engine.builder()
           .addDefaults()
@@ -73,7 +73,7 @@ final class HtmlForm {
           .removeStandaloneLines(true)
           .build()
           .parse(
-              Resources.toString(Resources.getResource(HtmlForm.class, "/report/form.html"), UTF_8),
+              Resources.toString(Resources.getResource(HtmlForm.class, "/report/" + file), UTF_8),
               Variant.forContentType(Variant.TEXT_HTML));
     } catch (IOException e) {
       throw new UncheckedIOException(e);

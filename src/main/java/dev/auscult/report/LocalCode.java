@@ -23,6 +23,13 @@ enum LocalCode {
   DISEASE_PATTERN("Disease pattern"),
   DISEASE_COURSE("Disease course"),
 
+  LUNG_EXAMINATION("Lung examination"),
+  EXAMINATION_SITE("Site of an examination"),
+  DETECTED_AT("Site where it was detected"),
+  SITE_HEARD("Heard"),
+  SITE_REPEAT("Record again"),
+  SITE_MISSING("Not recorded"),
+
   PROBABILITY("Probability"),
   OCCUPATION("Share of the recording"),
   PITCH("Dominant frequency"),

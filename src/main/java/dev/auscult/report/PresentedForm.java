@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Attachment;
@@ -96,6 +97,11 @@ public final class PresentedForm {
     if (site.getText() != null || !site.hasCoding()) {
       return site.getText();
     }
+    Optional<Coding> zone =
+        Site.mostSpecific(site).filter(it -> ChestZone.SYSTEM.equals(it.getSystem()));
+    if (zone.isPresent()) {
+      return ChestZone.label(zone.get().getCode());
+    }
     Coding coding = site.getCodingFirstRep();
     return coding.getDisplay() != null || coding.getCode() == null
         ? coding.getDisplay()
@@ -121,7 +127,7 @@ public final class PresentedForm {
         HtmlForm.of(title, standing, png, analysis), TextReport.of(title, standing, analysis));
   }
 
-  private static List<Attachment> attachments(String html, String text) {
+  static List<Attachment> attachments(String html, String text) {
     return new ArrayList<>(List.of(attachment("text/html", html), attachment("text/plain", text)));
   }
 

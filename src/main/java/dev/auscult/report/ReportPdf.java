@@ -29,6 +29,7 @@ public final class ReportPdf {
   private static final float PLOT_WIDTH = PdfPages.WIDTH - MARGIN;
   private static final float PLOT_HEIGHT = 140;
   private static final float LANE_HEIGHT = 17;
+  private static final float SITE_WIDTH = 160;
 
   private final PdfPages pages;
   private final Results results;
@@ -55,7 +56,9 @@ public final class ReportPdf {
 
   private byte[] draw(Optional<Patient> patient) throws IOException {
     boolean withdrawn = report.getStatus() == DiagnosticReportStatus.ENTEREDINERROR;
-    pages.paragraph(PresentedForm.TITLE, new Style(18, PdfPages.INK, true));
+    boolean whole = Examination.isReport(report);
+    String title = whole ? ExaminationWording.TITLE : PresentedForm.TITLE;
+    pages.paragraph(title, new Style(18, PdfPages.INK, true));
     pages.rule();
     fact("Patient", patient(patient));
     fact("Born", patient.map(it -> it.getBirthDateElement().getValueAsString()).orElse(null));
@@ -73,10 +76,14 @@ public final class ReportPdf {
       pages.paragraph(conclusion[0].strip(), headline);
       pages.take(4);
       pages.paragraph(conclusion[1].strip(), BODY);
-      findings(results.analysis());
+      if (whole) {
+        sites(ExaminationCodec.read(results.observations()));
+      } else {
+        findings(results.analysis());
+      }
     }
     return pages.finish(
-        PresentedForm.TITLE,
+        title,
         Wording.DISCLAIMER,
         References.to(report) + ", version " + report.getMeta().getVersionId());
   }
@@ -96,6 +103,32 @@ public final class ReportPdf {
     }
     pages.rule();
     pages.paragraph("Analysed by " + Wording.models(analysis) + ".", LABEL);
+  }
+
+  private void sites(Examination examination) throws IOException {
+    float column = (PdfPages.WIDTH - SITE_WIDTH) / 2;
+    pages.take(10);
+    pages.row(
+        new Cell("Site", SITE_WIDTH, LABEL),
+        new Cell("Wheeze", column, LABEL),
+        new Cell("Crackles", column, LABEL));
+    for (ExaminationWording.Row row : ExaminationWording.rows(examination)) {
+      pages.rule();
+      Cell site = new Cell(row.site(), SITE_WIDTH, STRONG);
+      if (row.remark().isEmpty()) {
+        pages.row(
+            site, new Cell(row.wheeze(), column, BODY), new Cell(row.crackles(), column, BODY));
+      } else {
+        pages.row(site, new Cell(row.remark(), 2 * column, BODY));
+      }
+    }
+    pages.rule();
+    pages.row(
+        new Cell("Respiratory rate", SITE_WIDTH, STRONG),
+        new Cell(ExaminationWording.rate(examination), column, BODY));
+    pages.rule();
+    pages.paragraph(
+        ExaminationWording.rule() + ". Each site's recording has a report of its own.", LABEL);
   }
 
   private void picture(Timeline timeline) throws IOException {
@@ -178,7 +211,7 @@ public final class ReportPdf {
       case FINAL -> "Final: confirmed by a clinician.";
       case AMENDED -> "Corrected by a clinician.";
       case ENTEREDINERROR -> "Withdrawn.";
-      default -> TextReport.UNREVIEWED;
+      default -> TextReport.unreviewed(report);
     };
   }
 }

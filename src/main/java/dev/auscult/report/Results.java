@@ -18,6 +18,7 @@ import java.util.Date;
 import java.util.List;
 import java.util.Optional;
 import java.util.TimeZone;
+import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.DateTimeType;
 import org.hl7.fhir.r4.model.DiagnosticReport;
@@ -165,6 +166,21 @@ public record Results(
     return report.getConclusionCode().stream().map(LocalCode::codeOf).anyMatch(present::contains);
   }
 
+  /** What a report concludes about a sound, after any review. */
+  public static Verdict verdict(DiagnosticReport report, Sound sound) {
+    List<String> codes = report.getConclusionCode().stream().map(LocalCode::codeOf).toList();
+    return Stream.of(Verdict.values())
+        .filter(verdict -> codes.contains(LocalCode.codeOf(FindingCodec.value(sound, verdict))))
+        .findFirst()
+        .orElse(Verdict.INDETERMINATE);
+  }
+
+  /** Whether a clinician has confirmed or amended this version of a report. */
+  public static boolean isSigned(DiagnosticReport report) {
+    return report.getStatus() == DiagnosticReport.DiagnosticReportStatus.FINAL
+        || report.getStatus() == DiagnosticReport.DiagnosticReportStatus.AMENDED;
+  }
+
   /** A moment in UTC, whatever the zone of the machine. */
   public static InstantType instant(Instant moment) {
     return new InstantType(
@@ -175,21 +191,27 @@ public record Results(
     return ModelRecords.deviceReference(run.model()).getReference();
   }
 
-  private static DateTimeType dateTime(Instant moment) {
+  /** As {@link #instant}. */
+  public static DateTimeType dateTime(Instant moment) {
     return new DateTimeType(instant(moment).getValueAsString());
   }
 
-  private static DiagnosticReport report(Media media, Instant issued) {
-    DiagnosticReport report = new DiagnosticReport();
-    report.addIdentifier(identify(report));
-
-    report
+  static DiagnosticReport blankReport() {
+    return new DiagnosticReport()
         .setStatus(DiagnosticReport.DiagnosticReportStatus.PRELIMINARY)
         .addCategory(Codes.concept(Codes.HL7 + "v2-0074", "OTH"))
         .setCode(
             new CodeableConcept(Codes.loinc("32449-1", "Physical findings of Lung"))
-                .setText("Lung sound analysis"))
-        .setIssuedElement(instant(issued));
+                .setText("Lung sound analysis"));
+  }
+
+  static CodeableConcept auscultation() {
+    return new CodeableConcept(Codes.snomed("37931006", "Auscultation"));
+  }
+
+  private static DiagnosticReport report(Media media, Instant issued) {
+    DiagnosticReport report = blankReport();
+    report.addIdentifier(identify(report)).setIssuedElement(instant(issued));
     place(report, media, time(media, issued));
     report.addMedia().setLink(new Reference("Media/" + media.getIdPart()));
     return report;
@@ -203,7 +225,7 @@ public record Results(
     observation
         .setStatus(Observation.ObservationStatus.PRELIMINARY)
         .setIssuedElement(instant(issued))
-        .setMethod(new CodeableConcept(Codes.snomed("37931006", "Auscultation")))
+        .setMethod(auscultation())
         .addDerivedFrom(new Reference("Media/" + media.getIdPart()));
     place(observation, media, time(media, issued));
     return observation;
@@ -222,15 +244,16 @@ public record Results(
     } else if (result instanceof Observation observation) {
       observation.setSubject(subject).setEncounter(encounter).setEffective(time);
       observation.setBodySite(media.getBodySite().copy());
-      if (LocalCode.codeOf(observation.getCode()).equals(LocalCode.RESPIRATORY_RATE.code())) {
-        fitVitalSigns(observation);
-      }
+      fitVitalSigns(observation);
     }
     borrowContained(media, result, result);
   }
 
   /** R4 holds every respiratory rate to a profile that wants a subject and at least a day. */
-  private static void fitVitalSigns(Observation rate) {
+  static void fitVitalSigns(Observation rate) {
+    if (!LocalCode.codeOf(rate.getCode()).equals(LocalCode.RESPIRATORY_RATE.code())) {
+      return;
+    }
     if (!rate.hasSubject()) {
       rate.getSubject().setDisplay("Unidentified patient");
     }
@@ -296,7 +319,7 @@ public record Results(
   }
 
   /** Gives a resource its id. The identifier lets another server recognise a second delivery. */
-  private static Identifier identify(Resource resource) {
+  public static Identifier identify(Resource resource) {
     String id = Ids.next();
     resource.setId(resource.fhirType() + "/" + id);
     return new Identifier().setSystem(Codes.URI).setValue("urn:uuid:" + id);

@@ -4,6 +4,7 @@ import dev.auscult.analysis.Analysis;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import org.hl7.fhir.r4.model.DiagnosticReport;
 
 /** The report as plain text, 80 columns wide, with the conclusion first. */
 public final class TextReport {
@@ -41,6 +42,41 @@ public final class TextReport {
     wrap(text, "  ", "Analysed by " + Wording.models(analysis) + ".");
     wrap(text, "  ", Wording.DISCLAIMER);
     return text.toString();
+  }
+
+  static String of(String title, String standing, String conclusion, Examination examination) {
+    StringBuilder text = new StringBuilder("Lung examination: " + printable(title) + "\n\n");
+    wrap(text, "  ", conclusion);
+    text.append('\n');
+    for (ExaminationWording.Row row : ExaminationWording.rows(examination)) {
+      String verdicts =
+          "Wheeze %s. Crackles %s."
+              .formatted(
+                  row.wheeze().toLowerCase(Locale.ROOT), row.crackles().toLowerCase(Locale.ROOT));
+      wrap(
+          text,
+          String.format(Locale.ROOT, "  %-21s ", row.site()),
+          row.remark().isEmpty() ? verdicts : printable(row.remark()));
+    }
+    wrap(
+        text,
+        String.format(Locale.ROOT, "  %-21s ", "Respiratory rate"),
+        ExaminationWording.rate(examination));
+    text.append('\n');
+    wrap(text, "  ", printable(standing));
+    wrap(text, "  ", ExaminationWording.rule() + ".");
+    wrap(text, "  ", Wording.DISCLAIMER);
+    return text.toString();
+  }
+
+  /** The standing of a report that no clinician has signed. */
+  static String unreviewed(DiagnosticReport report) {
+    return switch (report.getStatus()) {
+      case PARTIAL ->
+          "Partial: the examination is under way. Made by a model, not reviewed by a clinician.";
+      case CANCELLED -> "Cancelled: the order was revoked.";
+      default -> UNREVIEWED;
+    };
   }
 
   private static void append(StringBuilder text, Wording.Row row, String suffix) {

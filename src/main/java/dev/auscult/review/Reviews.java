@@ -6,9 +6,12 @@ import dev.auscult.audit.Activity;
 import dev.auscult.audit.Actor;
 import dev.auscult.audit.AuditTrail;
 import dev.auscult.audit.Event;
+import dev.auscult.examination.Examinations;
 import dev.auscult.lineage.Lineage;
 import dev.auscult.lineage.Lineages;
+import dev.auscult.lineage.ReportLineage;
 import dev.auscult.report.Codes;
+import dev.auscult.report.Examination;
 import dev.auscult.report.Results;
 import dev.auscult.report.SecurityLabels;
 import dev.auscult.security.Caller;
@@ -28,6 +31,7 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Provenance.ProvenanceEntityRole;
 import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
 
 /** Stores reviews: the new versions, their Provenance and the audit event, in one transaction. */
@@ -37,9 +41,11 @@ public final class Reviews {
 
   private final Database database;
   private final AuditTrail trail;
+  private final Examinations examinations;
   private final Clock clock;
 
-  Reviews(Database database, AuditTrail trail, Clock clock) {
+  Reviews(Database database, AuditTrail trail, Examinations examinations, Clock clock) {
+    this.examinations = examinations;
     this.database = database;
     this.trail = trail;
     this.clock = clock;
@@ -53,38 +59,51 @@ public final class Reviews {
   public StoredResource submit(
       Caller caller, String reportId, @Nullable String versionSeen, Review review) {
     caller.require(Permission.UPDATE, REPORT);
+    StoredResource seen =
+        database.call(transaction -> Lineages.report(transaction, caller, reportId));
+    caller.require(Permission.UPDATE, REPORT, seen.patient());
+    DiagnosticReport shown = seen.parse(DiagnosticReport.class);
+    boolean whole = Examination.isReport(shown);
     return database.call(
         transaction -> {
-          StoredResource seen = Lineages.report(transaction, caller, reportId);
-          caller.require(Permission.UPDATE, REPORT, seen.patient());
-          String media =
-              seen.parse(DiagnosticReport.class)
-                  .getMediaFirstRep()
-                  .getLink()
-                  .getReferenceElement()
-                  .getIdPart();
-          // Under this lock no correction of the recording, and no other review, can come between.
-          Media current =
-              transaction.readForUpdate("Media", media).orElseThrow().parse(Media.class);
+          // Under either lock no correction, and no other review, can come between.
+          if (whole) {
+            examinations.refresh(transaction, Examinations.orderOf(shown));
+          } else {
+            transaction.lock(shown.getMediaFirstRep().getLink().getReference());
+          }
           StoredResource report = transaction.read(REPORT, reportId).orElseThrow();
-          if (versionSeen != null && !versionSeen.equals(Integer.toString(report.version()))) {
+          // Nobody has read an examination's version that was written just now.
+          String version =
+              versionSeen == null && whole ? Integer.toString(seen.version()) : versionSeen;
+          if (version != null && !version.equals(Integer.toString(report.version()))) {
             throw new PreconditionFailedException(
                 "The report has changed since you read it. Read it again, then review it.");
           }
-          return store(transaction, caller, Lineage.of(transaction, report), current, review);
+          return store(transaction, caller, ReportLineage.of(transaction, report), review);
         });
   }
 
   private StoredResource store(
-      Transaction transaction, Caller caller, Lineage before, Media media, Review review) {
+      Transaction transaction, Caller caller, ReportLineage before, Review review) {
     Results results = before.results();
     if (results.report().getStatus() == DiagnosticReportStatus.ENTEREDINERROR) {
       throw new ResourceVersionConflictException(
-          "The report has been withdrawn. Analyse the recording again for a new one.");
+          "The report has been withdrawn."
+              + (before instanceof Lineage ? " Analyse the recording again for a new one." : ""));
     }
     Instant now = clock.instant();
     Reference reviewer = reviewer(caller, review);
-    Revision.apply(review, reviewer, now, results, media);
+    Revision revision = new Revision(results, review, reviewer, now);
+    Resource labelled = results.report();
+    if (before instanceof Lineage recording) {
+      Media media =
+          transaction.read("Media", recording.media().id()).orElseThrow().parse(Media.class);
+      revision.ofRecording(media);
+      labelled = media;
+    } else {
+      revision.ofExamination();
+    }
 
     List<StoredResource> written = new ArrayList<>();
     written.add(transaction.update(before.report(), results.report()));
@@ -96,7 +115,7 @@ public final class Reviews {
       }
     }
     Provenance provenance = provenance(review, reviewer, now);
-    SecurityLabels.inherit(media, provenance);
+    SecurityLabels.inherit(labelled, provenance);
     provenance.addEntity().setRole(ProvenanceEntityRole.REVISION).setWhat(to(before.report()));
     written.forEach(version -> provenance.addTarget(to(version)));
     written.add(transaction.create(provenance));

@@ -1,11 +1,16 @@
 package dev.auscult.review;
 
+import ca.uhn.fhir.rest.server.exceptions.ResourceVersionConflictException;
 import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
 import dev.auscult.analysis.Analysis;
 import dev.auscult.analysis.BreathCycles;
 import dev.auscult.analysis.Sound;
 import dev.auscult.analysis.SoundFinding;
 import dev.auscult.analysis.Verdict;
+import dev.auscult.report.Examination;
+import dev.auscult.report.ExaminationCodec;
+import dev.auscult.report.ExaminationReport;
+import dev.auscult.report.ExaminationWording;
 import dev.auscult.report.FindingCodec;
 import dev.auscult.report.PresentedForm;
 import dev.auscult.report.Results;
@@ -30,32 +35,61 @@ final class Revision {
   private final Review review;
   private final Reference reviewer;
 
-  private Revision(Results results, Review review, Reference reviewer) {
+  private final String standing;
+
+  Revision(Results results, Review review, Reference reviewer, Instant now) {
     this.results = results;
     this.review = review;
     this.reviewer = reviewer;
-  }
-
-  static void apply(Review review, Reference reviewer, Instant now, Results results, Media media) {
-    String standing =
+    this.standing =
         "%s by %s on %s.%s"
             .formatted(
                 review.decision().done(),
                 reviewer.getDisplay(),
                 now.atOffset(ZoneOffset.UTC).toLocalDate(),
                 review.note().isEmpty() ? "" : " Note: " + review.note());
-    DiagnosticReport report = results.report();
-    report.setResultsInterpreter(null).addResultsInterpreter(reviewer.copy());
-    report.setIssuedElement(Results.instant(now));
-    Revision revision = new Revision(results, review, reviewer);
-    if (review.decision() == Decision.REJECT) {
-      revision.reject(standing);
-    } else {
-      revision.accept(standing, media);
-    }
+    results.report().setResultsInterpreter(null).addResultsInterpreter(reviewer.copy());
+    results.report().setIssuedElement(Results.instant(now));
   }
 
-  private void reject(String standing) {
+  void ofRecording(Media media) {
+    if (review.decision() == Decision.REJECT) {
+      reject();
+      return;
+    }
+    accept();
+    DiagnosticReport report = results.report();
+    Analysis reviewed = results.analysis();
+    Results.conclude(report, reviewed);
+    report.setConclusion(report.getConclusion() + "\n" + standing);
+    PresentedForm.redraw(report, media, reviewed, standing);
+  }
+
+  /** A correction changes the summary. The sites are corrected in their own reports. */
+  void ofExamination() {
+    if (review.decision() == Decision.REJECT) {
+      reject();
+      return;
+    }
+    DiagnosticReportStatus status = results.report().getStatus();
+    if (status == DiagnosticReportStatus.PARTIAL || status == DiagnosticReportStatus.CANCELLED) {
+      throw new ResourceVersionConflictException(
+          "The examination is "
+              + status.toCode()
+              + ", so it cannot be signed. Record its other sites, or complete its order.");
+    }
+    accept();
+    Examination reviewed = ExaminationCodec.read(results.observations());
+    for (Examination.Summary summary : reviewed.summaries()) {
+      withCode(summary.sound().code())
+          .get(0)
+          .getNoteFirstRep()
+          .setText(ExaminationWording.sentence(summary, reviewed));
+    }
+    ExaminationReport.conclude(results.report(), reviewed, standing);
+  }
+
+  private void reject() {
     DiagnosticReport report = results.report();
     report.setStatus(DiagnosticReportStatus.ENTEREDINERROR);
     report.setConclusion("Withdrawn. " + standing).setConclusionCode(null);
@@ -63,7 +97,7 @@ final class Revision {
     results.observations().forEach(it -> it.setStatus(ObservationStatus.ENTEREDINERROR));
   }
 
-  private void accept(String standing, Media media) {
+  private void accept() {
     DiagnosticReport report = results.report();
     for (Observation observation : results.observations()) {
       if (observation.getStatus() == ObservationStatus.PRELIMINARY) {
@@ -76,10 +110,6 @@ final class Revision {
     } else if (report.getStatus() == DiagnosticReportStatus.PRELIMINARY) {
       report.setStatus(DiagnosticReportStatus.FINAL);
     }
-    Analysis reviewed = results.analysis();
-    Results.conclude(report, reviewed);
-    report.setConclusion(report.getConclusion() + "\n" + standing);
-    PresentedForm.redraw(report, media, reviewed, standing);
   }
 
   private void correct() {
@@ -128,7 +158,7 @@ final class Revision {
 
   private List<Observation> withCode(String code) {
     return results.observations().stream()
-        .filter(observation -> FindingCodec.read(observation).code().equals(code))
+        .filter(it -> !Examination.isPanel(it) && FindingCodec.read(it).code().equals(code))
         .toList();
   }
 }

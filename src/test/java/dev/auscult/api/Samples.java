@@ -48,6 +48,16 @@ final class Samples {
        "birthDate": "2001-02-03", "link": [{"other": {"reference": "Patient/p2"}, "type": "seealso"}]}
       """;
 
+  private static final String ORDER =
+      """
+      {"resourceType": "ServiceRequest", "status": "active", "intent": "order",
+       "identifier": [{"system": "urn:orders", "value": "1"}], "code": {"text": "Auscultation"},
+       "subject": {"reference": "Patient/p1"}, "encounter": {"reference": "Encounter/e1"},
+       "authoredOn": "2026-03-14T09:00:00Z",
+       "occurrencePeriod": {"start": "2026-03-14", "end": "2100-01-01T00:00:00Z"},
+       "bodySite": [{"coding": [{"system": "http://snomed.info/sct", "code": "44567001"}]},
+                    {"text": "Left base"}]}
+      """;
   private static final String DEVICE =
       """
       {"resourceType": "Device", "identifier": [{"system": "urn:serial", "value": "1"}],
@@ -69,6 +79,7 @@ final class Samples {
     return switch (type) {
       case "Media" -> media();
       case "Patient" -> Fhir.fromJson(PATIENT);
+      case "ServiceRequest" -> Fhir.fromJson(ORDER);
       case "Device" -> Fhir.fromJson(DEVICE);
       case "Subscription" -> Fhir.fromJson(SUBSCRIPTION.formatted(subscriber.url("/hook")));
       case "Binary" ->

@@ -95,7 +95,7 @@ class RevisionTest {
 
   private void review(Review review) {
     Reference reviewer = new Reference().setDisplay("Dr O'Neil");
-    Revision.apply(review, reviewer, Examples.NOW, results, Examples.media());
+    new Revision(results, review, reviewer, Examples.NOW).ofRecording(Examples.media());
   }
 
   private List<String> statuses() {

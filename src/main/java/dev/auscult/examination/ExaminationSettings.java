@@ -1,0 +1,27 @@
+package dev.auscult.examination;
+
+import dev.auscult.store.Environment;
+import jakarta.enterprise.inject.Produces;
+import jakarta.inject.Singleton;
+import java.time.Duration;
+
+/**
+ * How examinations are closed and delivered.
+ *
+ * @param patience how long after its last recording an examination closes
+ * @param deliveredAlone whether its recordings' own reports are kept from the operator's receivers
+ */
+public record ExaminationSettings(Duration patience, boolean deliveredAlone) {
+  /** Makes the settings a bean. */
+  @Singleton
+  static final class Producer {
+    @Produces
+    @Singleton
+    ExaminationSettings settings(Environment environment) {
+      return new ExaminationSettings(
+          Duration.ofMinutes(
+              environment.number("AUSCULT_EXAMINATION_WAIT_MINUTES", 30, 1, 7 * 24 * 60)),
+          environment.flag("AUSCULT_DELIVER_ONLY_EXAMINATIONS"));
+    }
+  }
+}

@@ -1,0 +1,139 @@
+package dev.auscult.examination;
+
+import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
+import com.google.common.collect.Lists;
+import dev.auscult.report.Site;
+import dev.auscult.store.Identifiers;
+import dev.auscult.store.References;
+import dev.auscult.store.Search;
+import dev.auscult.store.StoredResource;
+import dev.auscult.store.Transaction;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.DiagnosticReport;
+import org.hl7.fhir.r4.model.Identifier;
+import org.hl7.fhir.r4.model.Media;
+import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.ServiceRequest;
+
+/** Which recordings belong to which stored ServiceRequest. */
+public final class Orders {
+  static final int MAX_SITES = 40;
+  static final int MAX_RECORDINGS = 200;
+
+  private static final String TYPE = "ServiceRequest";
+
+  private Orders() {}
+
+  /** The sites that an order lists, each once. */
+  public static List<Site> sites(ServiceRequest order) {
+    return order.getBodySite().stream().flatMap(site -> Site.of(site).stream()).distinct().toList();
+  }
+
+  /** Refuses an order that no examination could follow. */
+  public static void check(ServiceRequest order) {
+    if (order.getStatus() == null || order.getIntent() == null) {
+      throw new UnprocessableEntityException(
+          "ServiceRequest.status and intent are required; usually they are active and order");
+    }
+    if (order.getSubject().getReference() == null
+        && order.getSubject().getIdentifier().getValue() == null) {
+      throw new UnprocessableEntityException(
+          "ServiceRequest.subject must name the patient, by reference or by identifier");
+    }
+    if (order.getBodySite().size() > MAX_SITES) {
+      throw new UnprocessableEntityException("An examination may list " + MAX_SITES + " sites");
+    }
+  }
+
+  /**
+   * Refuses a recording that joins another patient's examination, or one that is full. One that was
+   * in it already may be corrected to another patient, and so leaves it.
+   */
+  public static void checkJoin(Transaction transaction, Media media, Optional<Media> previous) {
+    if (!media.hasBasedOn() || media.getStatus() == Media.MediaStatus.ENTEREDINERROR) {
+      return;
+    }
+    List<StoredResource> before =
+        previous.map(it -> named(transaction, it.getBasedOn())).orElse(List.of());
+    for (StoredResource stored : named(transaction, media.getBasedOn())) {
+      ServiceRequest order = stored.parse(ServiceRequest.class);
+      if (isWithdrawn(order) || before.stream().anyMatch(it -> it.id().equals(stored.id()))) {
+        continue;
+      }
+      if (!Patients.same(transaction, order.getSubject(), media.getSubject())) {
+        throw new UnprocessableEntityException(
+            "The recording's subject is not the patient of the order that it is basedOn");
+      }
+      if (searches(order).mapToLong(it -> transaction.count(it, MAX_RECORDINGS)).max().orElse(0)
+          >= MAX_RECORDINGS) {
+        throw new UnprocessableEntityException(
+            "An examination may have " + MAX_RECORDINGS + " recordings. Use a new order.");
+      }
+    }
+  }
+
+  /** The stored orders that these references name, by id or by identifier. */
+  public static List<StoredResource> named(Transaction transaction, List<Reference> basedOn) {
+    List<StoredResource> orders = new ArrayList<>();
+    List<Identifier> numbers = new ArrayList<>();
+    for (Reference reference : basedOn) {
+      References.local(reference.getReference())
+          .filter(key -> key.type().equals(TYPE))
+          .flatMap(key -> transaction.read(TYPE, key.id()))
+          .ifPresent(orders::add);
+      if (reference.hasIdentifier() && Identifiers.isWhole(reference.getIdentifier())) {
+        numbers.add(reference.getIdentifier());
+      }
+    }
+    for (List<Identifier> some : Lists.partition(numbers, Search.MAX_COUNT)) {
+      orders.addAll(
+          transaction.searchAll(Search.of(TYPE).where("identifier", Identifiers.anyOf(some))));
+    }
+    return orders.stream().distinct().toList();
+  }
+
+  /** The examinations that a recording's report is part of. */
+  public static List<StoredResource> including(Transaction transaction, DiagnosticReport report) {
+    return named(transaction, report.getBasedOn()).stream()
+        .filter(
+            stored -> {
+              ServiceRequest order = stored.parse(ServiceRequest.class);
+              return !isWithdrawn(order)
+                  && Patients.same(transaction, order.getSubject(), report.getSubject());
+            })
+        .toList();
+  }
+
+  /** The Media of the order's patient that are based on it, and not withdrawn. */
+  public static List<StoredResource> recordings(Transaction transaction, ServiceRequest order) {
+    return searches(order)
+        .flatMap(search -> transaction.searchAll(search).stream())
+        .distinct()
+        .filter(
+            stored ->
+                Patients.same(
+                    transaction, order.getSubject(), stored.parse(Media.class).getSubject()))
+        .toList();
+  }
+
+  /** Searches that together find all of a type that is based on an order. */
+  public static Stream<Search> basedOn(String type, ServiceRequest order) {
+    Search all = Search.of(type);
+    return Stream.concat(
+        Stream.ofNullable(order.hasId() ? all.where("based-on", References.to(order)) : null),
+        Lists.partition(Identifiers.of(order), Search.MAX_COUNT).stream()
+            .map(some -> all.where("based-on:identifier", Identifiers.anyOf(some))));
+  }
+
+  static boolean isWithdrawn(ServiceRequest order) {
+    return order.getStatus() == ServiceRequest.ServiceRequestStatus.ENTEREDINERROR;
+  }
+
+  private static Stream<Search> searches(ServiceRequest order) {
+    return basedOn("Media", order)
+        .map(search -> search.where("status:not", "entered-in-error,not-done"));
+  }
+}
