@@ -1,9 +1,12 @@
 package dev.auscult.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.awaitility.Awaitility.await;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.auscult.audio.AudioForm;
+import dev.auscult.examination.Orders;
+import dev.auscult.report.ChestZone;
 import dev.auscult.store.Fhir;
 import dev.auscult.store.References;
 import java.io.IOException;
@@ -13,17 +16,21 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
 import java.time.Duration;
+import java.util.Map;
+import java.util.function.Predicate;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Media;
 import org.hl7.fhir.r4.model.OperationOutcome;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
+import org.hl7.fhir.r4.model.ServiceRequest;
 import org.hl7.fhir.r4.model.Task;
 
 /** Plays the EHR: posts a recording, follows its Task, and reads its report. */
 final class DemoClient {
   private static final String FHIR_JSON = "application/fhir+json";
+  private static final String PATIENT = "Patient/demo";
   private static final Duration PATIENCE = Duration.ofMinutes(5);
 
   private final URI server;
@@ -39,49 +46,84 @@ final class DemoClient {
 
   /** The report as text, with its address in the console. What goes wrong is an IOException. */
   String report(String name, byte[] audio) throws IOException {
-    Media media = new Media().setStatus(Media.MediaStatus.COMPLETED);
-    media.setSubject(new Reference("Patient/demo"));
+    String media = post(media(name, audio));
+    Task task =
+        await("Task?focus=" + media, Task.class, it -> it.getStatus() != Task.TaskStatus.REQUESTED);
+    if (task.getStatus() != Task.TaskStatus.COMPLETED) {
+      throw new IOException(task.getStatusReason().getText());
+    }
+    DiagnosticReport report =
+        await("DiagnosticReport?media=" + media, DiagnosticReport.class, any -> true);
+    return shown(report, "reports/" + report.getIdPart());
+  }
+
+  /**
+   * Orders an examination of these sites, posts their recordings, and gives its report likewise.
+   */
+  String examination(Map<ChestZone, byte[]> sites) throws IOException {
+    ServiceRequest order = Orders.blank(new Reference(PATIENT));
+    sites.keySet().forEach(zone -> order.addBodySite(zone.concept()));
+    String ordered = post(order);
+    for (Map.Entry<ChestZone, byte[]> site : sites.entrySet()) {
+      Media media = media("synthesised-" + site.getKey().code() + ".wav", site.getValue());
+      post(media.setBodySite(site.getKey().concept()).addBasedOn(new Reference(ordered)));
+    }
+    // The report then stops being partial even if a site has to be recorded again.
+    order.setStatus(ServiceRequest.ServiceRequestStatus.COMPLETED).setId(ordered);
+    write("PUT", ordered, order);
+    DiagnosticReport report =
+        await(
+            "DiagnosticReport?code=lung-examination&based-on=" + ordered,
+            DiagnosticReport.class,
+            it -> it.getStatus() != DiagnosticReport.DiagnosticReportStatus.PARTIAL);
+    return shown(report, "examinations/" + order.getIdPart());
+  }
+
+  private static Media media(String name, byte[] audio) {
+    Media media =
+        new Media().setStatus(Media.MediaStatus.COMPLETED).setSubject(new Reference(PATIENT));
     media
         .getContent()
         .setTitle(name)
         .setContentType(AudioForm.of(audio).mediaType())
         .setData(audio);
-    Resource stored =
-        send(
-            request("Media")
-                .header("Content-Type", FHIR_JSON)
-                .header("Prefer", "return=representation")
-                .POST(BodyPublishers.ofString(Fhir.toJson(media))));
-    Task task = finishedTask(References.to(stored));
-    if (task.getStatus() != Task.TaskStatus.COMPLETED) {
-      throw new IOException(task.getStatusReason().getText());
-    }
-    DiagnosticReport report =
-        (DiagnosticReport) first("DiagnosticReport?media=" + References.to(stored));
+    return media;
+  }
+
+  private String shown(DiagnosticReport report, String page) {
     byte[] text =
         report.getPresentedForm().stream()
             .filter(form -> form.getContentType().equals("text/plain"))
             .findFirst()
             .orElseThrow()
             .getData();
-    return "%s%n  See and hear it: %s/console/reports/%s"
-        .formatted(new String(text, UTF_8), server, report.getIdPart());
+    return "%s%n  See and hear it: %s/console/%s".formatted(new String(text, UTF_8), server, page);
   }
 
-  private Task finishedTask(String media) throws IOException {
+  private String post(Resource resource) throws IOException {
+    return References.to(write("POST", resource.fhirType(), resource));
+  }
+
+  private Resource write(String method, String path, Resource resource) throws IOException {
+    return send(
+        request(path)
+            .header("Content-Type", FHIR_JSON)
+            .header("Prefer", "return=representation")
+            .method(method, BodyPublishers.ofString(Fhir.toJson(resource))));
+  }
+
+  /** Searches until the first match is as wanted. */
+  private <T extends Resource> T await(String search, Class<T> type, Predicate<T> wanted)
+      throws IOException {
     long deadline = System.nanoTime() + PATIENCE.toNanos();
     while (System.nanoTime() - deadline < 0) {
-      Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(250));
-      Task task = (Task) first("Task?focus=" + media);
-      if (task.getStatus() != Task.TaskStatus.REQUESTED) {
-        return task;
+      Resource first = ((Bundle) send(request(search))).getEntryFirstRep().getResource();
+      if (first != null && wanted.test(type.cast(first))) {
+        return type.cast(first);
       }
+      Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(250));
     }
     throw new IOException("It is still in the queue. Is a worker running?");
-  }
-
-  private Resource first(String search) throws IOException {
-    return ((Bundle) send(request(search))).getEntryFirstRep().getResource();
   }
 
   private HttpRequest.Builder request(String path) {

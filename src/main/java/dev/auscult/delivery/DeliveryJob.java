@@ -34,6 +34,7 @@ final class DeliveryJob implements DeliveryHandler {
   private final DeliveryQueue queue;
   private final DeliveryTasks tasks;
   private final Receivers receivers;
+  private final Selection selection;
   private final RestHookNotices notices;
   private final MeterRegistry meters;
 
@@ -43,6 +44,7 @@ final class DeliveryJob implements DeliveryHandler {
       DeliveryQueue queue,
       DeliveryTasks tasks,
       Receivers receivers,
+      Selection selection,
       RestHookNotices notices,
       MeterRegistry meters) {
     this.database = database;
@@ -50,6 +52,7 @@ final class DeliveryJob implements DeliveryHandler {
     this.queue = queue;
     this.tasks = tasks;
     this.receivers = receivers;
+    this.selection = selection;
     this.notices = notices;
     this.meters = meters;
   }
@@ -97,7 +100,9 @@ final class DeliveryJob implements DeliveryHandler {
     boolean waits =
         isWithdrawal
             ? queue.isSendingUpTo(transaction, previous)
-            : queue.holdsUpTo(transaction, previous);
+            : queue.holdsUpTo(transaction, previous)
+                || (!RestHookNotices.serves(delivery)
+                    && selection.awaitsRecordings(transaction, delivery));
     return waits ? Optional.of(Outcome.NOT_ITS_TURN) : Optional.empty();
   }
 
@@ -156,9 +161,13 @@ final class DeliveryJob implements DeliveryHandler {
     private Optional<Parcel> pack(
         Transaction transaction, Receiver receiver, String reference, List<String> companions) {
       StoredResource report = transaction.resolve(reference).orElseThrow();
+      ReportVersion version = ReportVersion.read(transaction, report, companions);
+      if (!selection.includes(transaction, version, state(transaction, delivery))) {
+        return Optional.empty();
+      }
       Optional<Parcel> packed;
       try {
-        packed = receiver.pack(transaction, ReportVersion.read(transaction, report, companions));
+        packed = receiver.pack(transaction, version);
       } catch (DeliveryException e) {
         throw new UncheckedIOException(e);
       }

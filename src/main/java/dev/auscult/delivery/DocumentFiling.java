@@ -2,6 +2,7 @@ package dev.auscult.delivery;
 
 import dev.auscult.jobs.Delivery;
 import dev.auscult.report.Codes;
+import dev.auscult.report.PresentedForm;
 import dev.auscult.report.ReportPdf;
 import dev.auscult.report.Results;
 import dev.auscult.report.SecurityLabels;
@@ -81,6 +82,12 @@ final class DocumentFiling {
         .filter(it -> it.startsWith(TYPE + "/"))
         .ifPresent(earlier::add);
     filed.ifPresent(earlier::remove);
+    if (version.withdrawn()) {
+      // First, so that an EHR that refuses the notice still stops showing the result.
+      for (String wrong : earlier) {
+        retire(wrong);
+      }
+    }
     if (filed.isEmpty()) {
       earlier.forEach(
           it ->
@@ -157,7 +164,7 @@ final class DocumentFiling {
     document.setType(report.getCode().copy()).setSubject(report.getSubject().copy());
     document.setDateElement(report.getMeta().getLastUpdatedElement().copy());
     document.setDescription(
-        version.withdrawn() ? "Lung sound report, withdrawn" : "Lung sound report");
+        PresentedForm.title(report) + (version.withdrawn() ? ", withdrawn" : ""));
     report.getResultsInterpreter().forEach(reviewer -> document.addAuthor(reviewer.copy()));
     if (report.hasEncounter()) {
       document.getContext().addEncounter(report.getEncounter().copy());

@@ -59,9 +59,14 @@ record EhrMedia(
         DeliveryState.read(transaction, Delivery.EHR, current.reference()).deliveredVersion);
   }
 
+  /** The Media that the report refers to, if there is no need to ask the EHR. */
+  Optional<String> settled() {
+    return pushedId.map(id -> "Media/" + id).or(() -> known);
+  }
+
   /** What the report is to refer to. */
   Reference locate(EhrClient ehr, EhrReferences references) throws IOException {
-    Optional<String> settled = pushedId.map(id -> "Media/" + id).or(() -> known);
+    Optional<String> settled = settled();
     if (settled.isPresent()) {
       return new Reference(settled.get());
     }

@@ -7,11 +7,14 @@ import dev.auscult.store.Identifiers;
 import dev.auscult.store.References;
 import java.io.IOException;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import org.hl7.fhir.r4.model.Identifier;
+import org.hl7.fhir.r4.model.Property;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
 
@@ -21,9 +24,10 @@ final class EhrReferences {
   private final Database database;
   private final boolean pushed;
   private final Map<String, Reference> translated = new HashMap<>();
+  private final Set<String> ordersStoredHere = new HashSet<>();
 
   /**
-   * Serves one recording's resources.
+   * Serves one report's resources.
    *
    * @param pushed whether it came through the inbox, so that its references are the EHR's already
    */
@@ -38,6 +42,12 @@ final class EhrReferences {
   /** Whether a subject says who is meant, and not just in words. */
   static boolean namesSomeone(Reference subject) {
     return subject.getReference() != null || subject.getIdentifier().getValue() != null;
+  }
+
+  @SuppressWarnings("ReferenceEquality") // That very element, and not another that is like it.
+  static boolean isSubject(Resource owner, Reference reference) {
+    Property subject = owner.getNamedProperty("subject");
+    return subject != null && subject.hasValues() && subject.getValues().get(0) == reference;
   }
 
   /** Makes a reference point to another's target. */
@@ -76,6 +86,34 @@ final class EhrReferences {
     redirect(reference, Objects.requireNonNull(translated.get(literal)));
   }
 
+  /**
+   * Translates every reference in some resources.
+   *
+   * @param known what some of this server's resources are in the EHR, by {@code Type/id}
+   */
+  void translateAll(List<Resource> resources, Map<String, Reference> known) throws IOException {
+    for (Resource resource : resources) {
+      for (Reference reference : References.in(resource)) {
+        // The EHR numbers its own versions, so ours would name the wrong one, or none.
+        Reference target =
+            known.get(References.withoutVersion(String.valueOf(reference.getReference())));
+        if (target != null) {
+          redirect(reference, target);
+        } else {
+          translate(reference);
+          if (isSubject(resource, reference)) {
+            lookUpPatient(reference);
+          }
+        }
+      }
+    }
+  }
+
+  /** Whether a translated reference names an order of this server's, which the EHR may lack. */
+  boolean isOrderStoredHere(Reference reference) {
+    return ordersStoredHere.contains(reference.getReference());
+  }
+
   /** Translates a report's subject, and throws unless the EHR can tell whom it means. */
   void requirePatient(Reference subject) throws IOException {
     if (!namesSomeone(subject)) {
@@ -109,6 +147,9 @@ final class EhrReferences {
     String target = References.withoutVersion(literal);
     if (target.startsWith(ehr.base() + "/")) {
       return new Reference(target.substring(ehr.base().length() + 1));
+    }
+    if (target.startsWith("ServiceRequest/") && storedHere(target).isPresent()) {
+      ordersStoredHere.add(target);
     }
     Optional<StoredHere> here = pushed ? Optional.empty() : storedHere(target);
     if (here.isEmpty()) {

@@ -1,6 +1,7 @@
 package dev.auscult.delivery;
 
 import dev.auscult.delivery.DeliveryException.Kind;
+import dev.auscult.examination.Examinations;
 import dev.auscult.hl7.Acknowledgement;
 import dev.auscult.hl7.Hl7Settings;
 import dev.auscult.hl7.MllpClient;
@@ -8,6 +9,7 @@ import dev.auscult.hl7.ResultAddress;
 import dev.auscult.hl7.ResultMessage;
 import dev.auscult.hl7.ResultMessage.Status;
 import dev.auscult.jobs.Analyses;
+import dev.auscult.lineage.Lineage;
 import dev.auscult.lineage.Subjects;
 import dev.auscult.report.PresentedForm;
 import dev.auscult.report.ReportPdf;
@@ -70,11 +72,11 @@ final class Hl7Receiver implements Receiver {
     }
     DeliveryState.change(
         transaction, DESTINATION, reference, it -> it.remote = address.patientNumber());
+    Status status = status(version, results.report());
     ResultMessage message =
-        new ResultMessage(
-            results,
-            version.lineage().media().parse(Media.class),
-            status(transaction, version, results.report()));
+        version.lineage() instanceof Lineage recording
+            ? new ResultMessage(results, recording.media().parse(Media.class), status)
+            : new ResultMessage(results, status);
     return Optional.of(
         new Parcel(
             version.contents(),
@@ -88,17 +90,21 @@ final class Hl7Receiver implements Receiver {
             }));
   }
 
-  private static Status status(
-      Transaction transaction, ReportVersion version, DiagnosticReport report) {
+  private static Status status(ReportVersion version, DiagnosticReport report) {
     if (version.withdrawn()) {
-      return PresentedForm.notice(report).endsWith(Analyses.ANOTHER_PATIENT)
+      String notice = PresentedForm.notice(report);
+      return notice.endsWith(Analyses.ANOTHER_PATIENT)
+              || notice.endsWith(Examinations.ANOTHER_PATIENT)
           ? Status.WRONG_PATIENT
           : Status.WITHDRAWN;
+    }
+    if (report.getStatus() == DiagnosticReport.DiagnosticReportStatus.CANCELLED) {
+      return Status.WITHDRAWN;
     }
     if (!version.isReviewed()) {
       return Status.PRELIMINARY;
     }
-    return version.isCorrection(transaction) ? Status.CORRECTED : Status.FINAL;
+    return version.isCorrection() ? Status.CORRECTED : Status.FINAL;
   }
 
   private static void check(Acknowledgement answer, String controlId) throws DeliveryException {

@@ -4,19 +4,22 @@ import dev.auscult.jobs.Delivery;
 import dev.auscult.jobs.DeliveryQueue;
 import dev.auscult.store.Committing;
 import dev.auscult.store.StoredResource;
+import dev.auscult.store.Transaction;
 import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.Any;
 import jakarta.enterprise.inject.Instance;
 import jakarta.inject.Singleton;
 import java.util.List;
 
-/** The receivers that the operator has set up. Each is sent every version of every report. */
+/** The receivers that the operator has set up. Each is offered every version of every report. */
 @Singleton
 final class Receivers {
   private final List<Receiver> configured;
   private final DeliveryQueue queue;
+  private final Selection selection;
 
-  Receivers(@Any Instance<Receiver> all, DeliveryQueue queue) {
+  Receivers(@Any Instance<Receiver> all, DeliveryQueue queue, Selection selection) {
+    this.selection = selection;
     this.configured = all.stream().filter(Receiver::isConfigured).toList();
     this.queue = queue;
   }
@@ -37,14 +40,23 @@ final class Receivers {
     if (configured.isEmpty()) {
       return;
     }
+    Transaction transaction = commit.transaction();
     for (StoredResource stored : commit.versions()) {
       if (stored.type().equals("DiagnosticReport")) {
-        List<String> companions = ReportVersion.companions(commit.transaction(), stored);
-        for (Receiver receiver : configured) {
-          Delivery delivery = new Delivery(receiver.destination(), stored.versionedReference());
-          queue.enqueue(commit.transaction(), delivery, companions);
-        }
+        enqueue(transaction, stored);
+      } else if (stored.type().equals("ServiceRequest")) {
+        selection.releasedBy(transaction, stored).forEach(report -> enqueue(transaction, report));
       }
+    }
+  }
+
+  private void enqueue(Transaction transaction, StoredResource report) {
+    List<String> companions = ReportVersion.companions(transaction, report);
+    for (Receiver receiver : configured) {
+      queue.enqueue(
+          transaction,
+          new Delivery(receiver.destination(), report.versionedReference()),
+          companions);
     }
   }
 }

@@ -1,21 +1,24 @@
 package dev.auscult.delivery;
 
-import dev.auscult.lineage.Lineage;
+import dev.auscult.lineage.ExaminationLineage;
+import dev.auscult.lineage.ReportLineage;
+import dev.auscult.report.Provenances;
 import dev.auscult.store.StoredResource;
 import dev.auscult.store.Transaction;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.DiagnosticReport.DiagnosticReportStatus;
 import org.hl7.fhir.r4.model.Provenance;
-import org.hl7.fhir.r4.model.Reference;
 
 /**
  * One version of a report, with what belonged to it then.
  *
  * @param lineage has the Observations and Provenances as of that version
  */
-record ReportVersion(Lineage lineage, boolean withdrawn) {
+record ReportVersion(ReportLineage lineage, boolean withdrawn) {
+
   /**
    * Reads a version.
    *
@@ -23,19 +26,16 @@ record ReportVersion(Lineage lineage, boolean withdrawn) {
    */
   static ReportVersion read(
       Transaction transaction, StoredResource report, List<String> companions) {
-    Lineage whole =
-        report.version() == 1
-            ? Lineage.ofFirstVersion(transaction, report.id())
-            : Lineage.of(transaction, report);
+    ReportLineage whole = ReportLineage.ofVersion(transaction, report);
     List<StoredResource> observations =
         companions.isEmpty()
             ? whole.observations()
             : companions.stream().map(it -> transaction.resolve(it).orElseThrow()).toList();
     List<StoredResource> provenances =
-        whole.provenances().stream().filter(it -> !isOfLaterVersion(it, report)).toList();
-    return new ReportVersion(
-        new Lineage(report, observations, whole.media(), provenances, whole.models()),
-        isWithdrawn(report));
+        whole.provenances().stream()
+            .filter(it -> Provenances.reportVersion(it.parse(Provenance.class)) <= report.version())
+            .toList();
+    return new ReportVersion(whole.with(observations, provenances), isWithdrawn(report));
   }
 
   /** What {@link #read} will need, taken in the transaction that writes the version. */
@@ -62,27 +62,30 @@ record ReportVersion(Lineage lineage, boolean withdrawn) {
     return Stream.concat(Stream.of(report()), lineage.observations().stream()).toList();
   }
 
-  /** Whether a clinician has confirmed or amended it. */
+  /**
+   * Whether a clinician has confirmed or amended this version or an earlier one. Whoever was sent a
+   * signed examination must hear that it has changed since.
+   */
   boolean isReviewed() {
-    return !withdrawn && status(report()) != DiagnosticReportStatus.PRELIMINARY;
+    return !withdrawn && !lineage.reviews().isEmpty();
   }
 
   /** Whether a reviewed version changes the model's answer, or a version that was already final. */
-  boolean isCorrection(Transaction transaction) {
-    StoredResource previous =
-        transaction.read(report().type(), report().id(), report().version() - 1).orElseThrow();
+  boolean isCorrection() {
     return status(report()) == DiagnosticReportStatus.AMENDED
-        || status(previous) != DiagnosticReportStatus.PRELIMINARY;
+        || lineage.reviews().stream()
+            .anyMatch(it -> Provenances.reportVersion(it) < report().version());
+  }
+
+  /** Whether it is an examination that has not begun, or never did. */
+  boolean isEmptyExamination() {
+    return lineage instanceof ExaminationLineage examination
+        && examination.assembly().sources().isEmpty()
+        && Set.of(DiagnosticReportStatus.PARTIAL, DiagnosticReportStatus.CANCELLED)
+            .contains(status(report()));
   }
 
   private static DiagnosticReportStatus status(StoredResource report) {
     return report.parse(DiagnosticReport.class).getStatus();
-  }
-
-  private static boolean isOfLaterVersion(StoredResource provenance, StoredResource report) {
-    return provenance.parse(Provenance.class).getTarget().stream()
-        .map(Reference::getReferenceElement)
-        .filter(target -> report.id().equals(target.getIdPart()) && target.hasVersionIdPart())
-        .anyMatch(target -> target.getVersionIdPartAsLong() > report.version());
   }
 }

@@ -1,6 +1,6 @@
 package dev.auscult.delivery;
 
-import dev.auscult.jobs.Delivery;
+import dev.auscult.lineage.ExaminationLineage;
 import dev.auscult.lineage.Lineage;
 import dev.auscult.security.AccessSettings;
 import dev.auscult.store.Database;
@@ -14,38 +14,27 @@ import java.util.stream.Stream;
 
 /** An EHR that takes each report as a FHIR transaction. */
 @Singleton
-final class TransactionReceiver implements Receiver {
-  private final boolean chosen;
-  private final EhrClient ehr;
-  private final Database database;
+final class TransactionReceiver extends EhrReceiver {
   private final Optional<String> ownBase;
 
   TransactionReceiver(
       EhrClient ehr, Database database, AccessSettings access, Environment environment) {
-    this.chosen = EhrMode.from(environment) == EhrMode.TRANSACTION;
-    this.ehr = ehr;
-    this.database = database;
+    super(EhrMode.TRANSACTION, ehr, database, environment);
     this.ownBase = access.baseUrl();
   }
 
   @Override
-  public String destination() {
-    return Delivery.EHR;
-  }
-
-  @Override
-  public boolean isConfigured() {
-    return chosen && ehr.isConfigured();
-  }
-
-  @Override
-  public boolean keepsOnlyTheNewest() {
-    return true;
-  }
-
-  @Override
   public Optional<Parcel> pack(Transaction transaction, ReportVersion version) {
-    Lineage lineage = version.lineage();
+    if (version.lineage() instanceof ExaminationLineage examination) {
+      ExaminationWriteBack writeBack =
+          new ExaminationWriteBack(transaction, ehr, references(transaction, version), examination);
+      return Optional.of(
+          new Parcel(
+              writeBack.contents(),
+              ehr.base(),
+              version.withdrawn() ? writeBack::withdraw : writeBack::send));
+    }
+    Lineage lineage = (Lineage) version.lineage();
     WriteBack writeBack =
         new WriteBack(ehr, database, lineage, EhrMedia.read(transaction, lineage), ownBase);
     List<StoredResource> contents =

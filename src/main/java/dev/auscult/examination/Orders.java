@@ -2,6 +2,7 @@ package dev.auscult.examination;
 
 import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
 import com.google.common.collect.Lists;
+import dev.auscult.report.Examination;
 import dev.auscult.report.Site;
 import dev.auscult.store.Identifiers;
 import dev.auscult.store.References;
@@ -26,6 +27,15 @@ public final class Orders {
   private static final String TYPE = "ServiceRequest";
 
   private Orders() {}
+
+  /** An active order for a lung examination, still without sites. */
+  public static ServiceRequest blank(Reference subject) {
+    return new ServiceRequest()
+        .setStatus(ServiceRequest.ServiceRequestStatus.ACTIVE)
+        .setIntent(ServiceRequest.ServiceRequestIntent.ORDER)
+        .setCode(Examination.concept())
+        .setSubject(subject);
+  }
 
   /** The sites that an order lists, each once. */
   public static List<Site> sites(ServiceRequest order) {

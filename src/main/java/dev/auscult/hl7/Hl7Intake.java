@@ -8,6 +8,7 @@ import dev.auscult.audit.Actor;
 import dev.auscult.audit.AuditTrail;
 import dev.auscult.audit.Event;
 import dev.auscult.digest.Sha256;
+import dev.auscult.examination.ExaminationSettings;
 import dev.auscult.hl7.Hl7Refusal.Kind;
 import dev.auscult.report.Codes;
 import dev.auscult.security.Caller;
@@ -33,15 +34,26 @@ final class Hl7Intake {
   private static final Logger LOG = Logger.getLogger(Hl7Intake.class);
   private static final String RECORDINGS = Codes.BASE + "/sid/hl7v2-recording";
   private static final List<Scope> SCOPES =
-      List.of(new Scope(false, "Media", "c"), new Scope(false, "Patient", "cu"));
+      List.of(
+          new Scope(false, "Media", "c"),
+          new Scope(false, "Patient", "cu"),
+          new Scope(false, "ServiceRequest", "cu"));
 
   private final Database database;
   private final Writes writes;
   private final AuditTrail trail;
   private final Hl7Settings settings;
+  private final ExaminationSettings examinations;
   private final Clock clock;
 
-  Hl7Intake(Database database, Writes writes, AuditTrail trail, Hl7Settings settings, Clock clock) {
+  Hl7Intake(
+      Database database,
+      Writes writes,
+      AuditTrail trail,
+      Hl7Settings settings,
+      ExaminationSettings examinations,
+      Clock clock) {
+    this.examinations = examinations;
     this.database = database;
     this.writes = writes;
     this.trail = trail;
@@ -104,6 +116,8 @@ final class Hl7Intake {
         transaction -> {
           Numbers numbers = new Numbers(transaction, settings);
           Registry registry = new Registry(transaction, writes, caller, numbers, facility);
+          OrderGrouping orders =
+              new OrderGrouping(transaction, writes, caller, examinations.deliveredAlone());
           if (recordings.isEmpty()) {
             merge(message, registry);
           }
@@ -125,6 +139,7 @@ final class Hl7Intake {
               Media media = sent.media(numbers, facility, zone).setSubject(subject);
               media.addIdentifier().setSystem(RECORDINGS).setValue(key);
               writes.submit(caller, media, sent.audio());
+              orders.add(media, sent.announcesMore());
             }
           }
         });

@@ -23,8 +23,8 @@ import org.hl7.fhir.r4.model.Reference;
 
 /** The stored Patients that messages name: found by their number, made if need be, and merged. */
 final class Registry {
-  /** Marks a Patient that HL7 made, whose name a later message may therefore change. */
-  private static final String SOURCE = Codes.BASE + "/hl7v2";
+  /** Marks a Patient or an order that HL7 made, which a later message may therefore change. */
+  static final String SOURCE = Codes.BASE + "/hl7v2";
 
   private final Transaction transaction;
   private final Writes writes;

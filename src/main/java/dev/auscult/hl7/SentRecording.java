@@ -1,6 +1,7 @@
 package dev.auscult.hl7;
 
 import com.google.common.base.CharMatcher;
+import dev.auscult.report.ChestZone;
 import dev.auscult.report.Codes;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -73,6 +74,11 @@ record SentRecording(
     return recordings;
   }
 
+  /** Whether OBR-25 says that the order will have more recordings. */
+  boolean announcesMore() {
+    return obr.get(25).matches("[AIPRS]");
+  }
+
   /** All but its patient and its audio. */
   Media media(Numbers numbers, String facility, ZoneId zone) {
     if (obx.get(11).matches("[CDWX]") || obr.get(25).matches("[CX]")) {
@@ -105,8 +111,22 @@ record SentRecording(
     String code = Registry.oneLine(row.get(field));
     String display = Registry.oneLine(row.get(field, 0, 2));
     CodeableConcept concept = new CodeableConcept().setText(display.isEmpty() ? code : display);
-    if (row.get(field, 0, 3).matches("SCT|SNM3?") && !code.isEmpty()) {
-      concept.addCoding().setSystem(Codes.SNOMED).setCode(code);
+    // The first triplet of a CWE, and then the alternate one.
+    for (int first : List.of(1, 4)) {
+      String given = Registry.oneLine(row.get(field, 0, first));
+      String system = row.get(field, 0, first + 2);
+      if (system.matches("SCT|SNM3?") && !given.isEmpty()) {
+        concept.addCoding().setSystem(Codes.SNOMED).setCode(given);
+      } else if (system.equals(ResultRows.LOCAL) || system.equals(ChestZone.SYSTEM)) {
+        ChestZone zone =
+            ChestZone.of(given)
+                .orElseThrow(
+                    () ->
+                        Hl7Refusal.of(
+                            "OBX-" + field, "names a zone that is not in CodeSystem/chest-sites"));
+        concept.addCoding(zone.concept().getCodingFirstRep());
+        concept.setText(display.isEmpty() ? zone.label() : display);
+      }
     }
     return concept;
   }

@@ -59,12 +59,29 @@ public record ExaminationLineage(
     return List.copyOf(byVersion.values());
   }
 
+  /** How one version's findings were put together, without reading the rest of its lineage. */
+  public static Assembly assembly(Transaction transaction, StoredResource report) {
+    return assembly(
+        provenances(transaction, report).stream().map(it -> it.parse(Provenance.class)).toList());
+  }
+
   /** The last assembly among some Provenances. */
   public static Assembly assembly(List<Provenance> provenances) {
     return Lists.reverse(provenances).stream()
         .flatMap(it -> Assembly.read(it).stream())
         .findFirst()
         .orElseThrow();
+  }
+
+  /** How this version's findings were put together. */
+  public Assembly assembly() {
+    return assembly(provenances.stream().map(it -> it.parse(Provenance.class)).toList());
+  }
+
+  @Override
+  public ExaminationLineage with(
+      List<StoredResource> observations, List<StoredResource> provenances) {
+    return new ExaminationLineage(report, observations, order, provenances, recordings);
   }
 
   @Override

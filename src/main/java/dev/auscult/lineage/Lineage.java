@@ -45,6 +45,11 @@ public record Lineage(
   }
 
   @Override
+  public Lineage with(List<StoredResource> observations, List<StoredResource> provenances) {
+    return new Lineage(report, observations, media, provenances, models);
+  }
+
+  @Override
   public List<Lineage> recordings() {
     return List.of(this);
   }

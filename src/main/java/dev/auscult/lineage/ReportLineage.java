@@ -20,6 +20,16 @@ public sealed interface ReportLineage permits Lineage, ExaminationLineage {
         : Lineage.of(transaction, report);
   }
 
+  /** As {@link #of}, but that a first version has its first Observations. */
+  static ReportLineage ofVersion(Transaction transaction, StoredResource report) {
+    return report.version() > 1 || Examination.isReport(report.parse(DiagnosticReport.class))
+        ? of(transaction, report)
+        : Lineage.ofFirstVersion(transaction, report.id());
+  }
+
+  /** The same with other versions of its Observations, and other Provenances. */
+  ReportLineage with(List<StoredResource> observations, List<StoredResource> provenances);
+
   StoredResource report();
 
   /** In the order of {@code DiagnosticReport.result}. */

@@ -4,6 +4,7 @@ import dev.auscult.analysis.Sound;
 import dev.auscult.analysis.Verdict;
 import java.util.List;
 import java.util.Map;
+import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Observation;
 import org.jspecify.annotations.Nullable;
@@ -59,6 +60,11 @@ public record Examination(List<Summary> summaries, List<Panel> panels, @Nullable
     public static Panel missing(Site site) {
       return new Panel(site, State.MISSING, "", Map.of(), null, List.of());
     }
+  }
+
+  /** What is ordered. */
+  public static CodeableConcept concept() {
+    return LocalCode.LUNG_EXAMINATION.concept();
   }
 
   /** Whether a report is an examination's, and not one recording's. */

@@ -70,6 +70,11 @@ public final class PresentedForm {
         attachments(HtmlForm.withdrawn(notice), notice + "\n" + Wording.DISCLAIMER + "\n"));
   }
 
+  /** What a report of its kind is called. */
+  public static String title(DiagnosticReport report) {
+    return Examination.isReport(report) ? ExaminationWording.TITLE : TITLE;
+  }
+
   /** What a withdrawn report says in place of its findings. */
   public static String notice(DiagnosticReport withdrawn) {
     return content(withdrawn.getPresentedForm().get(1)).replace(Wording.DISCLAIMER, "").strip();

@@ -57,7 +57,7 @@ public final class ReportPdf {
   private byte[] draw(Optional<Patient> patient) throws IOException {
     boolean withdrawn = report.getStatus() == DiagnosticReportStatus.ENTEREDINERROR;
     boolean whole = Examination.isReport(report);
-    String title = whole ? ExaminationWording.TITLE : PresentedForm.TITLE;
+    String title = PresentedForm.title(report);
     pages.paragraph(title, new Style(18, PdfPages.INK, true));
     pages.rule();
     fact("Patient", patient(patient));

@@ -1,0 +1,73 @@
+package dev.auscult.hl7;
+
+import dev.auscult.api.Writes;
+import dev.auscult.examination.Orders;
+import dev.auscult.report.Site;
+import dev.auscult.security.Caller;
+import dev.auscult.store.StoredResource;
+import dev.auscult.store.Transaction;
+import java.util.List;
+import org.hl7.fhir.r4.model.Media;
+import org.hl7.fhir.r4.model.ServiceRequest;
+import org.hl7.fhir.r4.model.ServiceRequest.ServiceRequestStatus;
+
+/**
+ * Makes an examination of the recordings that share an order number, when no stored ServiceRequest
+ * carries it. One site alone stays a recording with its own report.
+ */
+final class OrderGrouping {
+  private final Transaction transaction;
+  private final Writes writes;
+  private final Caller caller;
+  private final boolean fromTheFirst;
+
+  /**
+   * With {@code fromTheFirst}, one site is an examination too, so that it is never delivered alone.
+   */
+  OrderGrouping(Transaction transaction, Writes writes, Caller caller, boolean fromTheFirst) {
+    this.transaction = transaction;
+    this.writes = writes;
+    this.caller = caller;
+    this.fromTheFirst = fromTheFirst;
+  }
+
+  /** Follows the storing of a Media. The lock on its patient keeps another message from racing. */
+  void add(Media media, boolean moreToCome) {
+    if (!media.hasBasedOn()) {
+      return;
+    }
+    ServiceRequestStatus status =
+        moreToCome ? ServiceRequestStatus.ACTIVE : ServiceRequestStatus.COMPLETED;
+    List<StoredResource> stored = Orders.named(transaction, media.getBasedOn());
+    if (stored.isEmpty()) {
+      ServiceRequest order =
+          Orders.blank(media.getSubject().copy())
+              .setStatus(status)
+              .setEncounter(media.getEncounter().copy());
+      // The first number alone: each recording may have a filler number of its own.
+      order
+          .addIdentifier(media.getBasedOnFirstRep().getIdentifier().copy())
+          .getMeta()
+          .setSource(Registry.SOURCE);
+      if (fromTheFirst || sites(order) > 1) {
+        writes.save(caller, order);
+      }
+    }
+    for (StoredResource one : stored) {
+      ServiceRequest order =
+          transaction.readForUpdate(one.type(), one.id()).orElseThrow().parse(ServiceRequest.class);
+      if (Registry.SOURCE.equals(order.getMeta().getSource())
+          && order.getStatus() == ServiceRequestStatus.ACTIVE
+          && !moreToCome) {
+        writes.save(caller, order.setStatus(status));
+      }
+    }
+  }
+
+  private long sites(ServiceRequest order) {
+    return Orders.recordings(transaction, order).stream()
+        .map(it -> Site.of(it.parse(Media.class).getBodySite(), it.reference()))
+        .distinct()
+        .count();
+  }
+}
