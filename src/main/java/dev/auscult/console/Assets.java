@@ -11,6 +11,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Map;
 import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jboss.resteasy.reactive.RestPath;
 
 /** The style sheet, scripts and icon. They are open to all, so that a refusal has its style too. */
@@ -20,22 +22,25 @@ public final class Assets {
 
   private static final Map<String, String> TYPES =
       Map.of(
-          "console.css", "text/css;charset=UTF-8",
-          "player.css", "text/css;charset=UTF-8",
-          "evidence.css", "text/css;charset=UTF-8",
-          "console.js", "text/javascript;charset=UTF-8",
-          "player.js", "text/javascript;charset=UTF-8",
-          "icon.svg", "image/svg+xml");
+          "css",
+          "text/css;charset=UTF-8",
+          "js",
+          "text/javascript;charset=UTF-8",
+          "svg",
+          "image/svg+xml");
+  private static final Pattern NAME = Pattern.compile("[a-z-]+\\.(css|js|svg)");
 
   @GET
   @Path("{name}")
   public Response asset(@RestPath String name, Request request) throws IOException {
-    String type = TYPES.get(name);
-    if (type == null) {
-      throw new NotFoundException();
-    }
-    try (InputStream file = Assets.class.getResourceAsStream("/console/" + name)) {
-      byte[] content = Objects.requireNonNull(file, name).readAllBytes();
+    Matcher known = NAME.matcher(name);
+    try (InputStream file =
+        known.matches() ? Assets.class.getResourceAsStream("/console/" + name) : null) {
+      if (file == null) {
+        throw new NotFoundException();
+      }
+      String type = TYPES.get(known.group(1));
+      byte[] content = file.readAllBytes();
       EntityTag tag = new EntityTag(Sha256.hex(content));
       return Objects.requireNonNullElse(
               request.evaluatePreconditions(tag), Response.ok(content, type))

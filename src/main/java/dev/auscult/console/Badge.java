@@ -15,6 +15,8 @@ public record Badge(String text, String tone) {
       case FINAL -> new Badge("Confirmed", "good");
       case AMENDED -> new Badge("Corrected", "good");
       case ENTEREDINERROR -> new Badge("Withdrawn", "bad");
+      case PARTIAL -> new Badge("In progress", "busy");
+      case CANCELLED -> new Badge("Cancelled", "bad");
       default -> new Badge("To review", "open");
     };
   }

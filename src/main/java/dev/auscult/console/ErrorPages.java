@@ -23,7 +23,12 @@ import org.jboss.resteasy.reactive.server.ServerExceptionMapper;
 /** Turns whatever goes wrong into a page that says why, and an event in the trail. */
 final class ErrorPages {
   private static final Logger LOG = Logger.getLogger(ErrorPages.class);
-  private static final Pattern ABOUT = Pattern.compile("/console/(reports|recordings)/([^/]+).*");
+  private static final Pattern ABOUT =
+      Pattern.compile("/console/(reports|recordings|examinations)/([^/]+).*");
+
+  private static final Map<String, String> TYPES =
+      Map.of(
+          "reports", "DiagnosticReport", "recordings", "Media", "examinations", "ServiceRequest");
 
   private final Visitor visitor;
   private final Database database;
@@ -83,7 +88,8 @@ final class ErrorPages {
     if (request.method().equals(HttpMethod.POST)) {
       activity =
           switch (path.substring(path.lastIndexOf('/') + 1)) {
-            case "recordings" -> Activity.CREATE;
+            case "recordings", "examinations" -> Activity.CREATE;
+            case "finish" -> Activity.UPDATE;
             case "review" -> Activity.REVIEW;
             case "lineage" -> Activity.REPRODUCTION;
             default -> Activity.OPERATION;
@@ -99,9 +105,7 @@ final class ErrorPages {
       database.run(
           transaction -> {
             if (about.matches()) {
-              String reference =
-                  (about.group(1).equals("reports") ? "DiagnosticReport/" : "Media/")
-                      + about.group(2);
+              String reference = TYPES.get(about.group(1)) + "/" + about.group(2);
               transaction
                   .resolve(reference)
                   .ifPresentOrElse(event::about, () -> event.about(reference));

@@ -1,6 +1,6 @@
 package dev.auscult.console;
 
-import dev.auscult.report.Run;
+import dev.auscult.report.Provenances;
 import java.util.List;
 import java.util.Objects;
 import org.hl7.fhir.r4.model.Provenance;
@@ -14,7 +14,7 @@ import org.hl7.fhir.r4.model.Provenance;
 public record ReviewEntry(String decision, String reviewer, Moment time, String note) {
   static List<ReviewEntry> of(List<Provenance> provenances) {
     return provenances.stream()
-        .filter(provenance -> Run.read(provenance).isEmpty())
+        .filter(Provenances::isReview)
         .map(
             review ->
                 new ReviewEntry(

@@ -13,6 +13,7 @@ import jakarta.ws.rs.core.Response;
 import java.io.IOException;
 import java.nio.file.Files;
 import org.hl7.fhir.r4.model.Media;
+import org.hl7.fhir.r4.model.Reference;
 import org.jboss.resteasy.reactive.RestForm;
 import org.jboss.resteasy.reactive.multipart.FileUpload;
 import org.jspecify.annotations.Nullable;
@@ -38,30 +39,38 @@ public final class Uploads {
       @RestForm @Nullable String patient,
       @RestForm @Nullable String site)
       throws IOException {
-    if (file == null || Strings.isNullOrEmpty(file.fileName())) {
-      throw new InvalidRequestException("Choose a recording to upload.");
-    }
-    Media media = new Media().setStatus(Media.MediaStatus.COMPLETED);
-    media.getContent().setTitle(plain(file.fileName()));
+    Media media = new Media();
     if (patient != null && !patient.isBlank()) {
-      String reference = Listing.patient(patient);
-      if (!Ids.isValid(reference.replaceFirst("^Patient/", ""))) {
-        throw new InvalidRequestException(
-            "A patient's id has up to 64 letters, digits, hyphens and dots, as in the EHR.");
-      }
-      media.getSubject().setReference(reference);
+      media.setSubject(subject(patient));
     }
     if (site != null && !site.isBlank()) {
       media.setBodySite(ChestSite.parse(site).concept());
     }
+    return Templates.seeOther("/console/recordings/" + submit(file, media));
+  }
+
+  /** Stores a file as this Media's audio, and returns the Media's id. */
+  String submit(@Nullable FileUpload file, Media media) throws IOException {
+    if (file == null || Strings.isNullOrEmpty(file.fileName())) {
+      throw new InvalidRequestException("Choose a recording to upload.");
+    }
+    media.setStatus(Media.MediaStatus.COMPLETED).getContent().setTitle(plain(file.fileName()));
     try (RequestMemory.Share unused = memory.reserve(2 * file.size())) {
-      byte[] audio = Files.readAllBytes(file.uploadedFile());
-      String id = writes.submit(visitor.caller(), media, audio).id();
-      return Templates.seeOther("/console/recordings/" + id);
+      return writes.submit(visitor.caller(), media, Files.readAllBytes(file.uploadedFile())).id();
     }
   }
 
-  private static String plain(String name) {
+  /** The patient whose id someone typed. */
+  static Reference subject(String typed) {
+    String reference = Listing.patient(typed);
+    if (!Ids.isValid(reference.replaceFirst("^Patient/", ""))) {
+      throw new InvalidRequestException(
+          "A patient's id has up to 64 letters, digits, hyphens and dots, as in the EHR.");
+    }
+    return new Reference(reference);
+  }
+
+  static String plain(String name) {
     return name.replaceAll("\\p{Cc}", " ");
   }
 }

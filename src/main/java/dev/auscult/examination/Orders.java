@@ -3,6 +3,8 @@ package dev.auscult.examination;
 import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
 import com.google.common.collect.Lists;
 import dev.auscult.report.Examination;
+import dev.auscult.report.Results;
+import dev.auscult.report.SecurityLabels;
 import dev.auscult.report.Site;
 import dev.auscult.store.Identifiers;
 import dev.auscult.store.References;
@@ -35,6 +37,20 @@ public final class Orders {
         .setIntent(ServiceRequest.ServiceRequestIntent.ORDER)
         .setCode(Examination.concept())
         .setSubject(subject);
+  }
+
+  /** A Media for a stored order, with the order's patient, encounter and security labels. */
+  public static Media recordingOf(ServiceRequest order) {
+    Media media =
+        new Media().setSubject(order.getSubject().copy()).setEncounter(order.getEncounter().copy());
+    media
+        .addBasedOn()
+        .setReference(References.to(order))
+        .setIdentifier(
+            Identifiers.of(order).stream().findFirst().map(Identifier::copy).orElse(null));
+    SecurityLabels.inherit(order, media);
+    Results.borrowContained(order, media, media);
+    return media;
   }
 
   /** The sites that an order lists, each once. */

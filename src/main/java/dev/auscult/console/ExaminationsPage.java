@@ -1,0 +1,85 @@
+package dev.auscult.console;
+
+import dev.auscult.api.SearchResult;
+import dev.auscult.api.Searches;
+import dev.auscult.api.Writes;
+import dev.auscult.examination.Orders;
+import dev.auscult.report.Examination;
+import dev.auscult.report.Results;
+import dev.auscult.security.Caller;
+import dev.auscult.security.Permission;
+import io.quarkus.qute.TemplateInstance;
+import jakarta.ws.rs.Consumes;
+import jakarta.ws.rs.DefaultValue;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.Response;
+import jakarta.ws.rs.core.UriInfo;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import org.hl7.fhir.r4.model.DiagnosticReport;
+import org.hl7.fhir.r4.model.ServiceRequest;
+import org.jboss.resteasy.reactive.RestForm;
+import org.jboss.resteasy.reactive.RestQuery;
+import org.jspecify.annotations.Nullable;
+
+/** The examinations, newest first, and the form that starts one. */
+@Path("/examinations")
+@Produces(Templates.HTML)
+public final class ExaminationsPage {
+  private final Visitor visitor;
+  private final Searches searches;
+  private final Writes writes;
+  private final Clock clock;
+
+  /** One examination's report. */
+  public record Row(ExaminationHeading heading, String summary, boolean flagged) {
+    static Row of(DiagnosticReport report) {
+      ExaminationHeading heading = ExaminationHeading.of(report);
+      return new Row(
+          heading,
+          heading.withdrawn() ? "" : WorkItem.summary(report),
+          !heading.withdrawn() && Results.isAbnormal(report));
+    }
+  }
+
+  ExaminationsPage(Visitor visitor, Searches searches, Writes writes, Clock clock) {
+    this.visitor = visitor;
+    this.searches = searches;
+    this.writes = writes;
+    this.clock = clock;
+  }
+
+  @GET
+  public TemplateInstance list(@RestQuery @DefaultValue("") String patient, UriInfo page) {
+    Caller caller = visitor.caller();
+    Map<String, List<String>> query = Listing.paging(page);
+    query.put("code", List.of(Examination.CODE));
+    if (!patient.isBlank()) {
+      query.put("patient", Listing.literal(Listing.patient(patient)));
+    }
+    SearchResult result = searches.search(caller, "DiagnosticReport", query);
+    List<Row> rows =
+        result.matches().stream().map(it -> Row.of(it.parse(DiagnosticReport.class))).toList();
+    return ExaminationTemplates.list(
+        visitor.frame(),
+        caller.may(Permission.CREATE, "ServiceRequest") && caller.may(Permission.CREATE, "Media"),
+        patient,
+        Listing.of(rows, result.next(), page));
+  }
+
+  @POST
+  @Consumes(MediaType.APPLICATION_FORM_URLENCODED)
+  public Response start(
+      @RestForm @DefaultValue("") String patient, @RestForm @Nullable String sites) {
+    ServiceRequest order =
+        Orders.blank(Uploads.subject(patient))
+            .setAuthoredOnElement(Results.dateTime(clock.instant()));
+    SitePlan.parse(sites).zones().forEach(zone -> order.addBodySite(zone.concept()));
+    return Templates.seeOther(ExaminationPage.address(writes.save(visitor.caller(), order).id()));
+  }
+}
