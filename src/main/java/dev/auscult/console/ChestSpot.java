@@ -30,7 +30,7 @@ public record ChestSpot(String view, int across, int down) {
           spots,
           zone.concept(),
           code.startsWith("side")
-              ? at("front", left, 38, 66)
+              ? at("front", left, 33, 70)
               : at(code.startsWith("front") ? "front" : "back", left, 14, down));
     }
     // A whole quarter, or a whole side, lies beside its zones.

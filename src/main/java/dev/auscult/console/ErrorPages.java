@@ -90,7 +90,7 @@ final class ErrorPages {
           switch (path.substring(path.lastIndexOf('/') + 1)) {
             case "recordings", "examinations" -> Activity.CREATE;
             case "finish" -> Activity.UPDATE;
-            case "review" -> Activity.REVIEW;
+            case "review", "blind", "reveal" -> Activity.REVIEW;
             case "lineage" -> Activity.REPRODUCTION;
             default -> Activity.OPERATION;
           };

@@ -5,6 +5,7 @@ import dev.auscult.api.Searches;
 import dev.auscult.api.Writes;
 import dev.auscult.examination.Orders;
 import dev.auscult.report.Examination;
+import dev.auscult.report.ExaminationWording;
 import dev.auscult.report.Results;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
@@ -42,7 +43,7 @@ public final class ExaminationsPage {
       ExaminationHeading heading = ExaminationHeading.of(report);
       return new Row(
           heading,
-          heading.withdrawn() ? "" : WorkItem.summary(report),
+          heading.withdrawn() ? "" : ExaminationWording.brief(report),
           !heading.withdrawn() && Results.isAbnormal(report));
     }
   }

@@ -89,9 +89,7 @@ public final class ExaminationReport {
             summary ->
                 report.addConclusionCode(FindingCodec.value(summary.sound(), summary.verdict())));
     String heading =
-        Stream.of(
-                PresentedForm.patient(report.getSubject()),
-                Results.start(report).getValueAsString())
+        Stream.of(PresentedForm.patient(report.getSubject()), Wording.time(Results.start(report)))
             .filter(Objects::nonNull)
             .collect(Collectors.joining(", "));
     String status = standing.isEmpty() ? TextReport.unreviewed(report) : standing;

@@ -9,8 +9,10 @@ import dev.auscult.report.Examination.Summary;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.DiagnosticReport;
 
 /** An examination in plain words, for the EHR, the PDF and the console alike. */
 public final class ExaminationWording {
@@ -44,6 +46,18 @@ public final class ExaminationWording {
       }
     }
     return String.join(" ", sentences);
+  }
+
+  /** A report's two verdicts, without the sites. */
+  public static String brief(DiagnosticReport report) {
+    return Stream.of(Sound.values())
+        .map(
+            sound ->
+                Wording.name(sound.code())
+                    + " "
+                    + Wording.verdict(Results.verdict(report, sound)).toLowerCase(Locale.ROOT)
+                    + ".")
+        .collect(Collectors.joining(" "));
   }
 
   public static String sentence(Summary summary, Examination examination) {

@@ -62,7 +62,9 @@ public final class ReportPdf {
     pages.rule();
     fact("Patient", patient(patient));
     fact("Born", patient.map(it -> it.getBirthDateElement().getValueAsString()).orElse(null));
-    fact(Results.isTimedByReceipt(report) ? "Received" : "Recorded", time());
+    fact(
+        Results.isTimedByReceipt(report) ? "Received" : "Recorded",
+        Wording.time(Results.start(report)));
     fact("Site", PresentedForm.site(results.observations().get(0).getBodySite()));
     fact("Status", status());
     fact("Reviewer", report.getResultsInterpreterFirstRep().getDisplay());
@@ -196,14 +198,6 @@ public final class ReportPdf {
     String known =
         Stream.of(name, number).filter(Objects::nonNull).collect(Collectors.joining(", "));
     return known.isEmpty() ? "Not named" : known;
-  }
-
-  /** To the second, in the zone in which it was given. */
-  private String time() {
-    return Results.start(report)
-        .getValueAsString()
-        .replaceFirst("T([\\d:]+)[.\\d]*", " $1 ")
-        .replaceFirst("(Z|\\+00:00)$", "UTC");
   }
 
   private String status() {

@@ -20,6 +20,7 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.DateTimeType;
 
 /** Findings in plain words, so that the terminal, the EHR and the console all say the same. */
 public final class Wording {
@@ -217,5 +218,12 @@ public final class Wording {
       }
     }
     return parts.isEmpty() ? "" : String.join(", ", parts) + ".";
+  }
+
+  /** To the second, in the zone in which it was given. */
+  static String time(DateTimeType time) {
+    return time.getValueAsString()
+        .replaceFirst("T([\\d:]+)[.\\d]*", " $1 ")
+        .replaceFirst("(Z|\\+00:00)$", "UTC");
   }
 }

@@ -32,9 +32,11 @@ import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.Media;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Large and hostile requests, on a small heap. */
+@Tag("long")
 class LimitsIT {
   private static final HttpClient HTTP = HttpClient.newHttpClient();
   private static RunningServer server;

@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.auscult.RunningServer;
 import java.nio.file.Path;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("long")
 class BenchIT {
   @Test
   void measuresOnAStoreOfItsOwnAndLeavesTheOperatorsAlone(@TempDir Path operatorsData) {

@@ -1,5 +1,6 @@
 package dev.auscult.console;
 
+import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.File;
@@ -24,7 +25,8 @@ import org.openqa.selenium.support.ui.WebDriverWait;
 public final class Browser implements AutoCloseable {
   final ChromeDriver driver;
 
-  public Browser() {
+  /** The flags are Chromium's. */
+  public Browser(String... flags) {
     Optional<Path> chromium = onPath("chromium", "chromium-browser", "google-chrome");
     Optional<Path> chromedriver = onPath("chromedriver");
     assumeTrue(chromium.isPresent() && chromedriver.isPresent(), "No Chromium and chromedriver");
@@ -42,6 +44,7 @@ public final class Browser implements AutoCloseable {
                 "--no-proxy-server",
                 "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
                 "--window-size=1280,1000");
+    options.addArguments(flags);
     if (System.getProperty("user.name").equals("root")) {
       options.addArguments("--no-sandbox"); // Chromium does not start as root otherwise.
     }

@@ -13,6 +13,7 @@ import dev.auscult.Ehr;
 import dev.auscult.FhirValidation;
 import dev.auscult.Ports;
 import dev.auscult.RunningServer;
+import dev.auscult.report.ChestZone;
 import dev.auscult.store.Fhir;
 import dev.auscult.store.Postgres;
 import dev.auscult.store.References;
@@ -36,6 +37,7 @@ import org.hl7.fhir.r4.model.Task;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -86,6 +88,23 @@ class Hl7IT {
   }
 
   @Test
+  void aSecondSiteUnderOneOrderNumberMakesAnExamination() {
+    String examinations = "code=lung-examination&patient:identifier=" + number;
+    send(Messages.site(number, ChestZone.BACK_LEFT_UPPER, wav(1), ""));
+    send(Messages.site(number, ChestZone.BACK_LEFT_UPPER, wav(2), ""));
+    server.awaitIdle();
+    assertThat(ehr.search(DiagnosticReport.class, examinations)).isEmpty();
+
+    send(Messages.site(number, ChestZone.BACK_LEFT_LOWER, wav(3), ""));
+    server.awaitIdle();
+
+    assertThat(RECEIVER.of(number))
+        .filteredOn(it -> !it.message().contains("lung-examination"))
+        .hasSize(3);
+    assertThat(RECEIVER.of(number)).anyMatch(it -> it.message().contains("2 of 2 sites heard."));
+  }
+
+  @Test
   void eachVersionGoesInOrderWithTheSameBytesUntilItIsAcknowledged() throws IOException {
     RECEIVER.close();
     send(Messages.recording(number, wav(2)));
@@ -111,6 +130,7 @@ class Hl7IT {
   }
 
   @Test
+  @Tag("long")
   void aWithdrawalSupersedesAVersionThatGetsNoAnswer() {
     RECEIVER.answer = id -> "";
     send(Messages.recording(number, wav(3)));

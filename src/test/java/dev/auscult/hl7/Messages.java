@@ -7,6 +7,7 @@ import ca.uhn.hl7v2.HL7Exception;
 import ca.uhn.hl7v2.HapiContext;
 import ca.uhn.hl7v2.parser.UnexpectedSegmentBehaviourEnum;
 import ca.uhn.hl7v2.util.Terser;
+import dev.auscult.report.ChestZone;
 import dev.auscult.store.Ids;
 import java.io.EOFException;
 import java.io.IOException;
@@ -41,7 +42,17 @@ final class Messages {
   static String recording(String number, byte[] audio) {
     return sample(1)
         .replace("4711", number)
+        .replace("O-15", number.equals("4711") ? "O-15" : "O-" + number)
         .replace("…", Base64.getEncoder().encodeToString(audio));
+  }
+
+  /** The same for one zone, under an order number of that patient's, with this OBR-25. */
+  static String site(String number, ChestZone zone, byte[] audio, String status) {
+    return recording(number, audio)
+        .replace(
+            "788647001^Back of chest, left^SCT",
+            zone.code() + "^^99AUS^" + zone.concept().getCoding().get(1).getCode() + "^^SCT")
+        .replace("|||20260314093000\r", "|||20260314093000" + "|".repeat(18) + status + "\r");
   }
 
   static String merge(String survivor, String retired) {

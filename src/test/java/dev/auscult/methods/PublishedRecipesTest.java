@@ -27,10 +27,12 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Trains, serves and scores each published method for a few steps, on synthetic patients. */
+@Tag("long")
 class PublishedRecipesTest {
   private static final int PATIENTS = 14;
   private static final int FIRST_TEST_PATIENT = 12;

@@ -9,6 +9,8 @@ import com.sun.net.httpserver.HttpServer;
 import dev.auscult.Ehr;
 import dev.auscult.FhirValidation;
 import dev.auscult.RunningServer;
+import dev.auscult.examination.Examiner;
+import dev.auscult.report.ChestZone;
 import dev.auscult.store.References;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -100,6 +102,22 @@ class DocumentsPeerIT {
     auscult.review(auscult.awaitReport(auscult.submit(media(patient, wav(2)))), "reject");
 
     assertThat(filed()).isEmpty();
+  }
+
+  @Test
+  void aSignedExaminationIsFiledAndReplacedWhenItChanges() {
+    searchable = true;
+    Examiner examiner = new Examiner(auscult, patient, ChestZone.BACK_LEFT_UPPER);
+    examiner.record(ChestZone.BACK_LEFT_UPPER, wav(3));
+    assertThat(filed()).isEmpty();
+
+    auscult.review(examiner.report(), "confirm");
+    assertThat(filed())
+        .singleElement()
+        .matches(it -> it.getDescription().equals("Lung examination report"));
+
+    examiner.record(ChestZone.BACK_LEFT_LOWER, wav(4));
+    assertThat(states()).containsExactly("superseded final", "current amended");
   }
 
   private List<DocumentReference> filed() {

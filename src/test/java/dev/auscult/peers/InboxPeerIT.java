@@ -9,10 +9,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.auscult.Ehr;
 import dev.auscult.TestData;
 import dev.auscult.console.Browser;
+import dev.auscult.examination.Examiner;
+import dev.auscult.report.ChestZone;
+import dev.auscult.report.Examination;
 import dev.auscult.store.References;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Binary;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.IdType;
@@ -20,6 +25,7 @@ import org.hl7.fhir.r4.model.Media;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.ServiceRequest;
 import org.hl7.fhir.r4.model.Subscription;
 import org.hl7.fhir.r4.model.Task;
 import org.junit.jupiter.api.AfterAll;
@@ -30,21 +36,14 @@ import org.junit.jupiter.api.Test;
 class InboxPeerIT {
   private static final Hospital HOSPITAL = Hospital.shared();
   private static final Ehr CHART = HOSPITAL.chart;
-  private static Subscription subscription;
+  private static List<Subscription> subscriptions;
 
   private final String patient = References.to(HOSPITAL.admit());
 
   @BeforeAll
   static void subscribe() {
-    subscription = new Subscription().setCriteria("Media?").setReason("Lung sounds");
-    subscription
-        .setStatus(Subscription.SubscriptionStatus.REQUESTED)
-        .getChannel()
-        .setType(Subscription.SubscriptionChannelType.RESTHOOK)
-        .setEndpoint(HOSPITAL.server.root() + "/inbox")
-        .setPayload("application/fhir+json")
-        .addHeader("Authorization: Bearer " + HOSPITAL.keycloak.ehrToken("system/Media.cu"));
-    subscription = body(CHART.post(subscription), 201, Subscription.class);
+    // Orders first, so that they are pushed by the time that Media are.
+    subscriptions = Stream.of("ServiceRequest", "Media").map(InboxPeerIT::subscribeTo).toList();
     // HAPI takes a while to act on a new Subscription.
     String probe = References.to(HOSPITAL.admit());
     patiently()
@@ -58,7 +57,7 @@ class InboxPeerIT {
 
   @AfterAll
   static void unsubscribe() {
-    CHART.request().delete(References.to(subscription));
+    subscriptions.forEach(it -> CHART.request().delete(References.to(it)));
   }
 
   @Test
@@ -138,5 +137,39 @@ class InboxPeerIT {
     String conclusion = HOSPITAL.awaitInChart("patient=" + patient).getConclusion();
     System.out.println("wheeze.wav, as HAPI holds it: " + conclusion);
     assertThat(conclusion).startsWith("Wheeze detected.");
+  }
+
+  @Test
+  void aPushedOrderAndItsRecordingsGiveOneReportInTheChart() {
+    Examiner examiner =
+        new Examiner(CHART, patient, ChestZone.BACK_LEFT_UPPER, ChestZone.BACK_LEFT_LOWER);
+    Media upper = examiner.record(ChestZone.BACK_LEFT_UPPER, wav(4));
+    Media lower = examiner.record(ChestZone.BACK_LEFT_LOWER, wav(5));
+
+    DiagnosticReport report = HOSPITAL.awaitInChart(examiner.query() + "&status=preliminary");
+
+    assertThat(report.getConclusion())
+        .startsWith("Wheeze detected: Back left upper; Back left lower.");
+    assertThat(examiner.findings().panels())
+        .extracting(Examination.Panel::media)
+        .containsExactly(References.to(upper), References.to(lower));
+    assertThat(
+            CHART
+                .read(ServiceRequest.class, References.to(examiner.order()))
+                .getMeta()
+                .getVersionId())
+        .isEqualTo("1");
+  }
+
+  private static Subscription subscribeTo(String type) {
+    Subscription subscription = new Subscription().setCriteria(type + "?").setReason("Lung sounds");
+    subscription
+        .setStatus(Subscription.SubscriptionStatus.REQUESTED)
+        .getChannel()
+        .setType(Subscription.SubscriptionChannelType.RESTHOOK)
+        .setEndpoint(HOSPITAL.server.root() + "/inbox")
+        .setPayload("application/fhir+json")
+        .addHeader("Authorization: Bearer " + HOSPITAL.keycloak.ehrToken("system/" + type + ".cu"));
+    return body(CHART.post(subscription), 201, Subscription.class);
   }
 }
