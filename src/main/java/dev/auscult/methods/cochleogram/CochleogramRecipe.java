@@ -4,6 +4,7 @@ import dev.auscult.methods.cycles.ClassWeights;
 import dev.auscult.methods.cycles.CycleScoring;
 import dev.auscult.methods.cycles.CycleTask;
 import dev.auscult.methods.cycles.CycleValidation;
+import dev.auscult.methods.cycles.DeviceFolds;
 import dev.auscult.methods.cycles.MarkedCycle;
 import dev.auscult.methods.cycles.PictureVariation;
 import dev.auscult.network.Architecture;
@@ -11,6 +12,7 @@ import dev.auscult.network.FrozenNetwork;
 import dev.auscult.network.Manifest;
 import dev.auscult.network.ModelBundle;
 import dev.auscult.network.Network;
+import dev.auscult.network.Weights;
 import dev.auscult.training.Comparison;
 import dev.auscult.training.Fit;
 import dev.auscult.training.ModelCard;
@@ -35,6 +37,10 @@ import java.util.stream.Stream;
 public final class CochleogramRecipe implements Recipe, Comparison {
   private static final double RATE = 1e-3;
   private static final int AVERAGING_STEPS = 300;
+
+  /** Starts the settings of the shorter runs that each leave a device out. */
+  private static final String FOLD = "fold-";
+
   private static final String SUMMARY =
       "Labels each breath cycle as one of: %s. It is the baseline CNN of Mang et al. (2023), over"
           + " the %s front end.";
@@ -54,7 +60,7 @@ public final class CochleogramRecipe implements Recipe, Comparison {
       - The schedule, given below, is shorter than the paper's 30 passes over the data, with a \
       warm-up and cosine decay of its rate. The weights are a running average over 300 steps.
       """
-          + ClassWeights.DEPARTURE;
+          + DeviceFolds.DEPARTURE;
 
   @Override
   public String name() {
@@ -67,6 +73,8 @@ public final class CochleogramRecipe implements Recipe, Comparison {
         FrontEnd.named(run.settings().choice("front-end", "cochleogram", "stft", "mel"));
     CycleTask task = task(run, CycleTask.FOUR_CLASS);
     Schedule schedule = Schedule.of(run.settings(), "", 8, 700, RATE);
+    Schedule foldSchedule =
+        Schedule.of(run.settings(), FOLD, 1, Math.max(1, schedule.steps() / 5), RATE);
     boolean varied = PictureVariation.chosen(run.settings());
     run.settings().refuseUnknown();
 
@@ -74,10 +82,22 @@ public final class CochleogramRecipe implements Recipe, Comparison {
     List<MarkedCycle> cycles = MarkedCycle.in(split.training());
     List<MarkedCycle> validation = MarkedCycle.forValidation(split.heldOut(), run.seed());
     var training =
-        new CochleogramTraining(run, frontEnd, task, schedule.averagedOver(AVERAGING_STEPS));
+        new CochleogramTraining(
+            run.without(FOLD), frontEnd, task, schedule.averagedOver(AVERAGING_STEPS));
     Fit fit = training.fit(name(), MarkedCycle.balanced(cycles, task), varied, validation);
     Answers answers = training.answers(fit.weights(), validation);
-    ClassWeights chosen = ClassWeights.choose(task, cycles, answers);
+    CochleogramTraining shorter = training.on(run, foldSchedule.averagedOver(AVERAGING_STEPS));
+    DeviceFolds devices =
+        DeviceFolds.train(
+            task,
+            split,
+            run.seed(),
+            (fold, own, unseen) -> {
+              Weights weights =
+                  shorter.fit(fold, MarkedCycle.balanced(own, task), varied, unseen).weights();
+              return asked -> shorter.answers(weights, asked);
+            });
+    ClassWeights chosen = devices.choose(answers);
 
     Manifest manifest =
         Manifest.of(
@@ -94,7 +114,7 @@ public final class CochleogramRecipe implements Recipe, Comparison {
         .section("Departures from the paper", DEPARTURES)
         .data(split.training(), split.heldOut())
         .training(Map.of(name(), fit), CycleValidation.SCORE)
-        .validation(CycleValidation.board(answers, chosen))
+        .validation(devices.board(answers))
         .write();
   }
 

@@ -59,6 +59,14 @@ final class CochleogramTraining {
     this.architecture = frontEnd.network(task.labels().size());
   }
 
+  /** The same on another schedule, with the pictures that have been computed so far. */
+  CochleogramTraining on(Run otherRun, Schedule otherSchedule) {
+    CochleogramTraining other = new CochleogramTraining(otherRun, frontEnd, task, otherSchedule);
+    other.backgrounds.putAll(backgrounds);
+    other.pictures.putAll(pictures);
+    return other;
+  }
+
   Fit fit(String name, Sampler<MarkedCycle> sampler, boolean varied, List<MarkedCycle> validation) {
     return Trainer.fit(
         run,

@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * What each class's probability is multiplied by before the highest is taken. A network that was
@@ -28,14 +27,13 @@ public record ClassWeights(float[] weights) {
   /** Always answering normal scores 0.5, so the score alone can favour a deaf model. */
   private static final double LEAST_SENSITIVITY = 0.25;
 
+  static final List<Double> POWERS = List.of(0.5, 1.0);
+
   /** Chooses weights as {@link #DEPARTURE} says, each dataset counting equally. */
   public static ClassWeights choose(
       CycleTask task, List<MarkedCycle> training, Answers validation) {
-    float[] counts = new float[task.labels().size()];
-    training.forEach(cycle -> counts[cycle.truth(task)]++);
-    counts[0] = 0;
-    float[] shares = Probabilities.normalised(counts);
-    return Stream.of(0.5, 1.0)
+    float[] shares = abnormalShares(task, training);
+    return POWERS.stream()
         .flatMap(
             power ->
                 IntStream.rangeClosed(-32, 24)
@@ -62,7 +60,19 @@ public record ClassWeights(float[] weights) {
     return Probabilities.product(probabilities, weights);
   }
 
-  private static ClassWeights withNormal(float[] abnormalShares, double power, double normal) {
+  /** Each abnormal class's share of the abnormal cycles, after a 0 for normal. */
+  static float[] abnormalShares(CycleTask task, List<MarkedCycle> training) {
+    float[] counts = new float[task.labels().size()];
+    training.forEach(cycle -> counts[cycle.truth(task)]++);
+    counts[0] = 0;
+    return Probabilities.normalised(counts);
+  }
+
+  static double merit(double score, double sensitivity) {
+    return score - 10 * Math.max(0, LEAST_SENSITIVITY - sensitivity);
+  }
+
+  static ClassWeights withNormal(float[] abnormalShares, double power, double normal) {
     float[] weights = new float[abnormalShares.length];
     for (int i = 0; i < weights.length; i++) {
       weights[i] = (float) (i == 0 ? normal : Math.pow(abnormalShares[i], power));
@@ -72,10 +82,7 @@ public record ClassWeights(float[] weights) {
 
   private static double merit(Answers answers) {
     return answers.byDataset().values().stream()
-        .mapToDouble(
-            own ->
-                own.score(Metric.SCORE)
-                    - 10 * Math.max(0, LEAST_SENSITIVITY - own.score(Metric.SENSITIVITY)))
+        .mapToDouble(own -> merit(own.score(Metric.SCORE), own.score(Metric.SENSITIVITY)))
         .filter(merit -> !Double.isNaN(merit))
         .sum();
   }
