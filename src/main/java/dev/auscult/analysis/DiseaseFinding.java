@@ -10,8 +10,10 @@ import java.util.List;
  * @param code {@link #PATTERN}, whose classes are {@code bronchiectasis}, {@code bronchiolitis},
  *     {@code copd}, {@code healthy}, {@code pneumonia} and {@code urti}; or {@link #COURSE}, whose
  *     classes are {@code chronic}, {@code non-chronic} and {@code healthy}
+ * @param beatsGuess whether the model has beaten a guess from the device and the age alone
  */
-public record DiseaseFinding(String code, List<ClassProbability> classes) implements Finding {
+public record DiseaseFinding(String code, List<ClassProbability> classes, boolean beatsGuess)
+    implements Finding {
   public static final String PATTERN = "disease-pattern";
   public static final String COURSE = "disease-course";
 
@@ -20,6 +22,11 @@ public record DiseaseFinding(String code, List<ClassProbability> classes) implem
 
   public DiseaseFinding {
     classes = List.copyOf(classes);
+  }
+
+  /** From a model that has not beaten the guess. */
+  public DiseaseFinding(String code, List<ClassProbability> classes) {
+    this(code, classes, false);
   }
 
   public ClassProbability mostProbable() {

@@ -53,7 +53,7 @@ public final class FindingCodec {
       observation.setValue(quantity(rate.perMinute(), 1, "/min"));
     } else if (finding instanceof DiseaseFinding disease) {
       observation.setValue(LocalCode.concept(disease.mostProbable().label()));
-      observation.addNote().setText(Wording.NOT_A_DIAGNOSIS);
+      observation.addNote().setText(Wording.caution(disease));
       disease.classes().forEach(it -> add(observation, it.label(), probability(it.probability())));
     }
     return observation;
@@ -74,7 +74,9 @@ public final class FindingCodec {
               code,
               observation.getComponent().stream()
                   .map(it -> new ClassProbability(code(it), number(it.getValueQuantity())))
-                  .toList());
+                  .toList(),
+              observation.getNote().stream()
+                  .anyMatch(it -> it.getText().endsWith(Wording.BEATS_GUESS)));
       default -> throw new IllegalArgumentException("Not a lung sound Observation: " + code);
     };
   }

@@ -46,6 +46,9 @@ public final class Wording {
    */
   public record Row(String question, String answer, String detail, String model, boolean leading) {}
 
+  static final String BEATS_GUESS =
+      "On validation patients, this model beat a guess from device and age alone.";
+
   private Wording() {}
 
   /** What the deciding findings amount to. Disease output never enters it. */
@@ -163,7 +166,7 @@ public final class Wording {
     } else if (finding instanceof BreathCycles breaths) {
       return tally(breaths);
     } else if (finding instanceof DiseaseFinding disease) {
-      return likelihood(disease.mostProbable().probability()) + " " + NOT_A_DIAGNOSIS;
+      return likelihood(disease.mostProbable().probability()) + " " + caution(disease);
     }
     return "";
   }
@@ -225,5 +228,14 @@ public final class Wording {
     return time.getValueAsString()
         .replaceFirst("T([\\d:]+)[.\\d]*", " $1 ")
         .replaceFirst("(Z|\\+00:00)$", "UTC");
+  }
+
+  /** What must be read with a disease model's answer. */
+  static String caution(DiseaseFinding disease) {
+    return NOT_A_DIAGNOSIS
+        + " "
+        + (disease.beatsGuess()
+            ? BEATS_GUESS
+            : "This model has not beaten a guess from device and age alone.");
   }
 }

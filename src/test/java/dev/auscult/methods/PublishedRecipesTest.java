@@ -3,6 +3,7 @@ package dev.auscult.methods;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.auscult.analysis.DiseaseFinding;
 import dev.auscult.analysis.Finding;
 import dev.auscult.analysis.Interval;
 import dev.auscult.analysis.Method;
@@ -83,6 +84,11 @@ class PublishedRecipesTest {
     assertThat(row(board, "ICBHI test", "balanced accuracy").estimate().value()).isEqualTo(1);
     assertThat(row(board, "ICBHI test", "balanced accuracy").trivial()).isEqualTo(0.5);
     assertThat(board.table()).contains("guess from device and age", "14 of ICBHI's 920");
+    // Here device and age say nothing, so the model's Observation carries no such warning.
+    try (Method method = Catalog.entry("stacked-cnn").loader().apply(bundle, ComputeDevice.CPU)) {
+      Finding finding = method.analyze(SyntheticBreathing.normal(98, 4), List.of()).get(0);
+      assertThat(((DiseaseFinding) finding).beatsGuess()).isTrue();
+    }
   }
 
   @Test

@@ -85,6 +85,7 @@ class ShippedMethodsTest {
     assertThat(finding.classes().stream().mapToDouble(ClassProbability::probability).sum())
         .isCloseTo(1, within(1e-4));
     assertThat(analyze(name, new Recording(quiet), CYCLES)).isEqualTo(finding);
+    assertThat(finding.beatsGuess()).isFalse();
   }
 
   @Test

@@ -8,6 +8,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.auscult.analysis.Analysis;
+import dev.auscult.analysis.DiseaseFinding;
 import dev.auscult.analysis.SignalQuality;
 import dev.auscult.analysis.SignalQuality.Problem;
 import dev.auscult.analysis.Sound;
@@ -145,5 +146,18 @@ class ResultsTest {
     return of.report().getPresentedForm().stream()
         .map(form -> new String(form.getData(), UTF_8))
         .toList();
+  }
+
+  @Test
+  void aDiseaseObservationSaysWhetherItsModelHasBeatenAGuess() {
+    List<DiseaseFinding.ClassProbability> classes =
+        List.of(new DiseaseFinding.ClassProbability("copd", 1));
+    DiseaseFinding unproven = new DiseaseFinding(DiseaseFinding.PATTERN, classes);
+    DiseaseFinding proven = new DiseaseFinding(DiseaseFinding.PATTERN, classes, true);
+
+    assertThat(FindingCodec.write(unproven, true).getNoteFirstRep().getText())
+        .contains("has not beaten a guess from device and age");
+    assertThat(List.of(unproven, proven))
+        .allMatch(it -> FindingCodec.read(FindingCodec.write(it, true)).equals(it));
   }
 }

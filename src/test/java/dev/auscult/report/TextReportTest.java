@@ -25,7 +25,8 @@ class TextReportTest {
               Other methods, which do not enter the conclusion:
               Wheeze            Not detected (multipath-bigru). Model's probability 20%.
               Disease pattern   COPD (mfcc-cnn). Model's probability 70%. A resemblance for
-                                research, not a diagnosis.
+                                research, not a diagnosis. This model has not beaten a guess
+                                from device and age alone.
 
               Preliminary: made by a model, not reviewed by a clinician.
               Analysed by auscultnet 0123abcd0123, multipath-bigru 0123abcd0123, mfcc-cnn

@@ -16,7 +16,11 @@ import java.util.stream.IntStream;
 
 /** A loaded disease classifier. */
 public final class DiseaseMethod implements Method {
+  /** A manifest's entry: by how much the model's interval lay above the guess, on validation. */
+  static final String MARGIN_OVER_GUESS = "margin-over-guess";
+
   private final DiseaseDesign design;
+  private final boolean beatsGuess;
   private final ModelVersion version;
   private final BandScale scale;
   private final Network network;
@@ -25,6 +29,7 @@ public final class DiseaseMethod implements Method {
     this.design = design;
     this.version = bundle.version();
     this.scale = scaleOf(bundle);
+    this.beatsGuess = bundle.manifest().thresholds().getOrDefault(MARGIN_OVER_GUESS, 0.0) > 0;
     this.network = bundle.load(device);
   }
 
@@ -45,7 +50,8 @@ public final class DiseaseMethod implements Method {
             design.code(),
             IntStream.range(0, row.length)
                 .mapToObj(i -> new ClassProbability(design.classes().get(i), Math.min(1, row[i])))
-                .toList()));
+                .toList(),
+            beatsGuess));
   }
 
   @Override

@@ -9,7 +9,6 @@ import dev.auscult.network.ModelBundle;
 import dev.auscult.network.Weights;
 import dev.auscult.training.Run;
 import dev.auscult.training.Scoreboard;
-import dev.auscult.training.classification.Answer;
 import dev.auscult.training.classification.Answers;
 import dev.auscult.training.classification.Caveats;
 import dev.auscult.training.classification.Fold;
@@ -55,11 +54,11 @@ public final class DiseaseProtocols {
     List<Example> test = training.diagnosedIcbhi(run.corpus().test());
     List<Example> known = training.diagnosed(run.corpus().development(), Dataset.ICBHI);
     Answers answers = training.answers(weights, scale, originals(test));
-    report(board, "ICBHI test", answers, guess(new Split(known, test)));
+    report(board, "ICBHI test", answers, training.guess(new Split(known, test)));
     answers.draw(board, "test", "ICBHI test patients");
     if (folds > 1) {
       Answers pooled = crossValidate(folds);
-      Answers guessed = Answers.pooled(splits(folds).stream().map(this::guess).toList());
+      Answers guessed = Answers.pooled(splits(folds).stream().map(training::guess).toList());
       report(board, "ICBHI, " + folds + " folds by patient", pooled, guessed);
       pooled.draw(board, "folds", "All ICBHI patients, cross-validated");
     }
@@ -120,17 +119,7 @@ public final class DiseaseProtocols {
     return training.byPatient(training.diagnosedIcbhi(run.corpus().examples()), folds);
   }
 
-  private Answers guess(Split split) {
-    List<String> classes = training.design().classes();
-    var guess = new DeviceAndAgeGuess(split.training(), classes.size(), training::label);
-    return new Answers(
-        classes,
-        split.heldOut().stream()
-            .map(one -> new Answer(one, training.label(one), guess.probabilities(one)))
-            .toList());
-  }
-
-  private static void report(Scoreboard board, String group, Answers answers, Answers guessed) {
+  static void report(Scoreboard board, String group, Answers answers, Answers guessed) {
     Metric judged = Metric.BALANCED_ACCURACY;
     answers.report(board, group, METRICS);
     guessed.report(board, group + ", guess from device and age", judged);

@@ -15,9 +15,11 @@ import dev.auscult.training.Lesson;
 import dev.auscult.training.ModelCard;
 import dev.auscult.training.Run;
 import dev.auscult.training.Schedule;
+import dev.auscult.training.Scoreboard;
 import dev.auscult.training.Trainer;
 import dev.auscult.training.classification.Answer;
 import dev.auscult.training.classification.Answers;
+import dev.auscult.training.classification.Metric;
 import dev.auscult.training.classification.Sampler;
 import dev.auscult.training.data.DataException;
 import dev.auscult.training.data.Dataset;
@@ -31,6 +33,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.math3.util.Precision;
 
 /** Fits one design to diagnosed recordings in ICBHI's layout, computing each picture once. */
 public final class DiseaseTraining {
@@ -40,7 +43,8 @@ public final class DiseaseTraining {
       Do not use it to diagnose or to screen. In ICBHI the diagnosis goes with the stethoscope and \
       the patient's age, several classes have fewer than ten patients, and the model names one of \
       its classes whatever the patient has. Its probabilities are not calibrated. Its output never \
-      enters a report's conclusion.\
+      enters a report's conclusion. Its Observation says that it has not beaten a guess from device and \
+      age, unless its whole validation interval lies above that guess.\
       """;
 
   /**
@@ -71,8 +75,19 @@ public final class DiseaseTraining {
     Split split = withValidation(diagnosedIcbhi(run.corpus().development()));
     Trained trained = fit(design.name(), split);
     var frontEnd = new DiseaseDesign.StoredFrontEnd(design.frontEnd(), trained.scale);
+    Answers answers = answers(trained.fit.weights(), trained.scale, originals(split.heldOut()));
+    Answers guessed = guess(split);
+    double margin =
+        answers.estimate(Metric.BALANCED_ACCURACY).low() - guessed.score(Metric.BALANCED_ACCURACY);
+    Scoreboard validation = new Scoreboard();
+    DiseaseProtocols.report(validation, "ICBHI validation", answers, guessed);
     Manifest manifest =
-        Manifest.of(design.name(), frontEnd, design.classes(), Map.of(), run.description());
+        Manifest.of(
+            design.name(),
+            frontEnd,
+            design.classes(),
+            Map.of(DiseaseMethod.MARGIN_OVER_GUESS, Precision.round(margin, 3)),
+            run.description());
     new ModelCard(
             ModelBundle.write(directory, manifest, design.architecture(), trained.fit.weights()),
             summary)
@@ -80,7 +95,18 @@ public final class DiseaseTraining {
         .section("Departures from the paper", departures)
         .data(split.training(), split.heldOut())
         .training(Map.of(design.name(), trained.fit), Answers.VALIDATION_SCORE)
+        .validation(validation)
         .write();
+  }
+
+  /** The answers of a guess from device and age, on the held-out recordings. */
+  Answers guess(Split split) {
+    var guess = new DeviceAndAgeGuess(split.training(), design.classes().size(), this::label);
+    return new Answers(
+        design.classes(),
+        split.heldOut().stream()
+            .map(one -> new Answer(one, label(one), guess.probabilities(one)))
+            .toList());
   }
 
   Run run() {

@@ -3,6 +3,7 @@ package dev.auscult.methods.auscultnet.training;
 import static dev.auscult.analysis.OperatingPoint.BALANCED;
 import static dev.auscult.audio.Recording.SAMPLE_RATE;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.auscult.analysis.Sound;
@@ -153,6 +154,22 @@ class RecipeLearnsTest {
     assertThat(Evaluation.wholeKauh(same, bundle, List.of()))
         .hasSameSizeAs(same.corpus().development());
     assertThat(Evaluation.wholeKauh(other, bundle, List.of())).isEmpty();
+  }
+
+  @Test
+  void goesOnOnlyFromABundleWhoseMembersNeverHeardThePatientsThatTheyScore() {
+    Ensemble ensemble = Ensemble.of(bundle.weights());
+    Folds same = Folds.of(run(Map.of()).corpus().development(), 2);
+    Folds turned =
+        Folds.of(
+            Corpus.read(List.of(folder.resolve("data")), folder.resolve("audio"), 1).development(),
+            2);
+
+    assertThat(Start.from(bundle, ensemble, same).count()).isEqualTo(bundle.weights().count());
+    assertThatThrownBy(() -> Start.from(bundle, ensemble, turned))
+        .hasMessageContaining("other folds of KAUH");
+    assertThatThrownBy(() -> Start.from(bundle, Ensemble.of(Layout.WIDE, 2), same))
+        .hasMessageContaining("width");
   }
 
   private static boolean wheezes(int patient) {
