@@ -12,7 +12,7 @@ spec:
   triggers:
     - type: postgresql
       metadata:
-        query: select count(*) from analysis_job where execution_time <= now()
+        query: select count(*) from analysis_job where execution_time <= now() and priority > 1
         targetQueryValue: "200"
       authenticationRef:
         name: queue

@@ -20,7 +20,9 @@ public final class JobQueue {
     /** A new or corrected recording, or an answer that someone is waiting for. */
     LIVE(90),
     /** Analysing an old recording again. */
-    BACKLOG(10);
+    BACKLOG(10),
+    /** Work that no patient waits for, such as a shadow run. It does not count as waiting. */
+    BACKGROUND(1);
 
     final int priority;
 
@@ -38,7 +40,7 @@ public final class JobQueue {
              cast(greatest(0, 1000 * extract(epoch from
                  now() - min(execution_time) filter (where not picked))) as bigint) as millis,
              (select count(*) from delivery_job) as deliveries
-      from analysis_job\
+      from analysis_job where priority is distinct from 1\
       """;
 
   private final Database database;
@@ -68,7 +70,9 @@ public final class JobQueue {
     enqueue(transaction, name, id, data, Urgency.LIVE);
   }
 
-  void enqueue(Transaction transaction, String name, String id, String data, Urgency urgency) {
+  /** As above, for a job that goes before or after others. */
+  public void enqueue(
+      Transaction transaction, String name, String id, String data, Urgency urgency) {
     analyses.scheduleBatch(List.of(job(name, id, data, urgency)), clock.instant());
     transaction.afterCommit(
         () -> {

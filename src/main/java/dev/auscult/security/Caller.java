@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +34,9 @@ public record Caller(
   private static final Set<String> SHARED_TYPES = Set.of("Device", "DocumentReference");
 
   private static final List<Scope> EVERYTHING =
-      List.of(new Scope(false, "*", "cruds"), new Scope(false, "AuditEvent", "cruds"));
+      Stream.concat(Stream.of("*"), Scope.BY_NAME_ONLY.stream())
+          .map(type -> new Scope(false, type, "cruds"))
+          .toList();
 
   public Caller {
     scopes = List.copyOf(scopes);

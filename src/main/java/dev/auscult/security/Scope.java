@@ -1,5 +1,6 @@
 package dev.auscult.security;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -12,6 +13,9 @@ import java.util.regex.Pattern;
  * @see <a href="https://hl7.org/fhir/smart-app-launch/scopes-and-launch-context.html">Scopes</a>
  */
 public record Scope(boolean patientOnly, String type, String letters) {
+  /** The trail and the monitoring page tell of everyone's activity, so no wildcard opens them. */
+  static final List<String> BY_NAME_ONLY = List.of("AuditEvent", "MeasureReport");
+
   private static final Pattern SYNTAX =
       Pattern.compile("(system|user|patient)/(\\*|[A-Z][A-Za-z]+)\\.(read|write|\\*|c?r?u?d?s?)");
 
@@ -35,9 +39,8 @@ public record Scope(boolean patientOnly, String type, String letters) {
   }
 
   boolean grants(String resourceType, Permission permission) {
-    // The trail tells of everyone's activity, so a wildcard does not open it.
     boolean covers =
-        type.equals(resourceType) || (type.equals("*") && !resourceType.equals("AuditEvent"));
+        type.equals(resourceType) || (type.equals("*") && !BY_NAME_ONLY.contains(resourceType));
     return covers && letters.indexOf(permission.letter()) >= 0;
   }
 }
