@@ -7,6 +7,7 @@ import dev.auscult.methods.auscultnet.AuscultNet;
 import dev.auscult.network.ComputeDevice;
 import dev.auscult.network.ModelBundle;
 import dev.auscult.network.ModelException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -55,7 +56,12 @@ public final class ModelShelf implements AutoCloseable {
   }
 
   private ModelBundle open(String name) {
-    ModelBundle bundle = ModelBundle.open(folder.resolve(name));
+    // What train and calibrate write with --out can be served from where it is.
+    boolean alone =
+        name.equals(Catalog.SCREENER)
+            && !Files.exists(folder.resolve(name))
+            && ModelBundle.isBundle(folder);
+    ModelBundle bundle = ModelBundle.open(alone ? folder : folder.resolve(name));
     if (!bundle.version().name().equals(name)) {
       throw new ModelException(
           bundle.directory() + " holds a model of " + bundle.version().name() + ", not " + name);

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.SerializationFeature;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -63,5 +64,13 @@ public record Manifest(
 
   Manifest withChecksums(Map<String, String> checksums) {
     return new Manifest(formatVersion, name, frontEnd, labels, thresholds, training, checksums);
+  }
+
+  Manifest with(Map<String, Double> newThresholds, Map<String, String> newTraining) {
+    Map<String, Double> allThresholds = new HashMap<>(thresholds);
+    allThresholds.putAll(newThresholds);
+    Map<String, String> allTraining = new HashMap<>(training);
+    allTraining.putAll(newTraining);
+    return new Manifest(formatVersion, name, frontEnd, labels, allThresholds, allTraining, sha256);
   }
 }

@@ -45,7 +45,7 @@ public final class ModelBundle {
    * @throws ModelException when it is missing, damaged, or of a later format
    */
   public static ModelBundle open(Path directory) {
-    if (!Files.isRegularFile(directory.resolve(MANIFEST))) {
+    if (!isBundle(directory)) {
       throw new ModelException(
           "There is no model in "
               + directory
@@ -84,6 +84,32 @@ public final class ModelBundle {
       throw new UncheckedIOException("The model cannot be written to " + directory, e);
     }
     return open(directory);
+  }
+
+  /**
+   * Writes a new version with the same network and pictures, in which these entries of the manifest
+   * are replaced or added. Its card is the caller's to write.
+   */
+  public ModelBundle revised(
+      Path to, Map<String, Double> thresholds, Map<String, String> training) {
+    try {
+      for (String file : files()) {
+        if (manifest.sha256().containsKey(file) || file.endsWith(".png")) {
+          Files.createDirectories(to.resolve(file).getParent());
+          Files.copy(directory.resolve(file), to.resolve(file));
+        }
+      }
+      String json = Manifest.JSON.writeValueAsString(manifest.with(thresholds, training));
+      Files.writeString(to.resolve(MANIFEST), json + "\n");
+    } catch (IOException e) {
+      throw new UncheckedIOException("The model cannot be written to " + to, e);
+    }
+    return open(to);
+  }
+
+  /** Whether a folder is itself a bundle, sound or not. */
+  public static boolean isBundle(Path directory) {
+    return Files.isRegularFile(directory.resolve(MANIFEST));
   }
 
   /** Loads the network for serving. The caller closes it. */

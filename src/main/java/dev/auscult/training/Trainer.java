@@ -5,6 +5,8 @@ import dev.auscult.network.FrozenNetwork;
 import dev.auscult.network.Learner;
 import dev.auscult.network.Network;
 import dev.auscult.network.Weights;
+import dev.auscult.training.data.Dataset;
+import dev.auscult.training.data.Example;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -168,7 +170,7 @@ public final class Trainer {
     String identity =
         List.of(
                 run.description(),
-                run.corpus().development().stream().map(example -> example.name()).toList(),
+                run.corpus().development().stream().map(Trainer::identity).toList(),
                 List.of(schedule.epochs(), schedule.stepsPerEpoch(), schedule.averagingSteps()),
                 List.of(schedule.rate().applyAsDouble(0.5), lesson.l2()),
                 FrozenNetwork.initialWeights(lesson.architecture(), 0).count(),
@@ -197,5 +199,13 @@ public final class Trainer {
         .setUpdateIntervalMillis(System.console() == null ? 15_000 : 500)
         .setConsumer(new ProgressLines(System.err, System.console() != null))
         .build();
+  }
+
+  /** A hospital corrects its labels between runs, and its files keep their names. */
+  private static String identity(Example example) {
+    return example.dataset() == Dataset.LOCAL
+        ? List.of(example.name(), example.patientId(), example.marking(), example.sounds())
+            .toString()
+        : example.name();
   }
 }

@@ -57,7 +57,7 @@ public record SoundRule(
   }
 
   /** The entries that {@link #read} reads. */
-  Map<String, Double> thresholds() {
+  public Map<String, Double> thresholds() {
     String prefix = sound.code() + ".";
     Map<String, Double> entries = new HashMap<>();
     cuts.forEach((point, cut) -> entries.put(prefix + point.code(), cut));
@@ -66,6 +66,22 @@ public record SoundRule(
     entries.putAll(event.thresholds(prefix));
     entries.put(prefix + "share", share);
     return entries;
+  }
+
+  /**
+   * This rule with each logit of a probability multiplied by {@code scale} and moved by {@code
+   * shift}, and with new cuts. The unsure band keeps its width in the network's own score.
+   */
+  public SoundRule recalibrated(double scale, double shift, Map<OperatingPoint, Double> newCuts) {
+    return new SoundRule(
+        sound,
+        share,
+        scale * slope,
+        scale * intercept + shift,
+        newCuts,
+        Math.abs(scale) * unsure,
+        event,
+        cycle);
   }
 
   /** The cut of an operating point, as a logit. */
@@ -78,7 +94,11 @@ public record SoundRule(
   }
 
   public Verdict verdict(FrameScores scores, OperatingPoint point) {
-    double margin = FrameScores.logit(probability(scores)) - cut(point);
+    return verdict(probability(scores), point);
+  }
+
+  public Verdict verdict(double probability, OperatingPoint point) {
+    double margin = FrameScores.logit(probability) - cut(point);
     if (Math.abs(margin) < unsure) {
       return Verdict.INDETERMINATE;
     }

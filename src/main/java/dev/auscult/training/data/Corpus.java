@@ -31,7 +31,8 @@ public final class Corpus {
     }
     DataFiles files = new DataFiles(folders);
     MarkTimes times = new MarkTimes();
-    List<Example> all = new ArrayList<>(SprSoundReader.read(files, times));
+    List<Example> all = new ArrayList<>(LocalReader.read(files));
+    all.addAll(SprSoundReader.read(files, times));
     all.addAll(IcbhiReader.read(files, times));
     all.addAll(KauhReader.read(files, fold));
     all.addAll(HfLungReader.read(files, times));
@@ -39,7 +40,7 @@ public final class Corpus {
       throw new DataException(
           "No recordings of SPRSound, ICBHI, KAUH or HF_Lung were found under "
               + folders
-              + ". They are recognised by their original file names.");
+              + ". They are recognised by their original file names. Your own need a labels.csv.");
     }
     // ICBHI's official split has two patients on both sides.
     Set<String> tested =

@@ -112,7 +112,18 @@ final class DataFiles {
     return LabelText.of(file);
   }
 
-  private static String name(Path file) {
+  /** Every file of this name. */
+  List<Path> everyNamed(String name) {
+    return places.keySet().stream().filter(path -> name(path).equals(name)).toList();
+  }
+
+  /** Keeps a recording, and any copy of its name, from the readers of the public datasets. */
+  void claim(Path audio) {
+    byName.remove(name(audio));
+  }
+
+  /** A file's name in lower case. */
+  static String name(Path file) {
     return String.valueOf(file.getFileName()).toLowerCase(Locale.ROOT);
   }
 }

@@ -17,7 +17,9 @@ public enum Dataset {
       "KAUH",
       "KAUH (Fraiwan et al., Data in Brief 2021): mostly adults in Jordan, Littmann 3200. CC BY"
           + " 4.0, as others cite it."),
-  HF_LUNG("HF_Lung", "HF_Lung_V1 (Hsu et al., 2021): adults in Taiwan. CC BY 4.0.");
+  HF_LUNG("HF_Lung", "HF_Lung_V1 (Hsu et al., 2021): adults in Taiwan. CC BY 4.0."),
+  /** Whatever a {@link LabelSheet} lists. */
+  LOCAL("Local", "Local recordings, with the labels of the site that trained this model.");
 
   private final String title;
   private final String credit;

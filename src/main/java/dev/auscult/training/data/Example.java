@@ -31,7 +31,17 @@ public record Example(
    * @param id unique across datasets
    * @param diagnosis in lower case, such as {@code copd}, {@code urti} or {@code healthy}
    */
-  public record Patient(String id, @Nullable Double ageYears, @Nullable String diagnosis) {}
+  public record Patient(String id, @Nullable Double ageYears, @Nullable String diagnosis) {
+    /** The band of age by which figures are broken down. */
+    public static String ageGroup(@Nullable Double years) {
+      if (years == null) {
+        return "Age unknown";
+      } else if (years < 18) {
+        return years < 3 ? "Age 0 to 2" : "Age 3 to 17";
+      }
+      return years < 65 ? "Age 18 to 64" : "Age 65 and over";
+    }
+  }
 
   /** What the timed labels are. */
   public enum Marking {
@@ -40,7 +50,15 @@ public record Example(
     /** Some breaths and the sounds themselves. An unmarked stretch is not proof of silence. */
     EVENTS,
     /** None: one label covers the whole recording. */
-    NONE
+    NONE,
+    /** None, and the one label says nothing about crackles. */
+    WHEEZE_ONLY,
+    /** None, and the one label says nothing about wheeze. */
+    CRACKLES_ONLY;
+
+    public boolean timed() {
+      return this == CYCLES || this == EVENTS;
+    }
   }
 
   /** Whether the audio is fit for every measurement. */
@@ -68,6 +86,17 @@ public record Example(
   /** Whether its labels of sounds can be used. */
   public boolean labelled() {
     return condition != Condition.POOR_QUALITY;
+  }
+
+  /** Whether its label says, one way or the other, if it holds this sound. */
+  public boolean knows(Sound sound) {
+    return labelled()
+        && marking != (sound == Sound.WHEEZE ? Marking.CRACKLES_ONLY : Marking.WHEEZE_ONLY);
+  }
+
+  /** Whether it is known to hold neither sound. */
+  public boolean clear() {
+    return sounds.isEmpty() && knows(Sound.WHEEZE) && knows(Sound.CRACKLES);
   }
 
   /** The marked stretches that hold a sound. */

@@ -81,7 +81,7 @@ final class Assessment {
     }
     grouped(labelled, example -> "Device " + example.device())
         .forEach((group, own) -> findings(group, own, BALANCED, true));
-    grouped(labelled, Assessment::ageGroup)
+    grouped(labelled, example -> Example.Patient.ageGroup(example.patient().ageYears()))
         .forEach((group, own) -> findings(group, own, BALANCED, true));
     Map<String, Reliability> reliability = new TreeMap<>();
     Map<String, Roc> curves = new TreeMap<>();
@@ -118,14 +118,14 @@ final class Assessment {
       add(
           group,
           sound.code() + " sensitivity",
-          examples,
+          ScoredExample.knowing(examples, sound),
           scored,
           all -> decided(all).sensitivity(),
           NO_BASELINE);
       add(
           group,
           sound.code() + " specificity",
-          examples,
+          ScoredExample.knowing(examples, sound),
           scored,
           all -> decided(all).specificity(),
           NO_BASELINE);
@@ -136,7 +136,7 @@ final class Assessment {
     add(
         group,
         sound.code() + " AUROC",
-        examples,
+        ScoredExample.knowing(examples, sound),
         one -> score(one, sound, BALANCED),
         all -> Roc.of(all, Scored::holds, Scored::probability).area(),
         0.5);
@@ -297,15 +297,5 @@ final class Assessment {
         .collect(
             Collectors.groupingBy(
                 one -> key.apply(one.example()), TreeMap::new, Collectors.toList()));
-  }
-
-  private static String ageGroup(Example example) {
-    Double years = example.patient().ageYears();
-    if (years == null) {
-      return "Age unknown";
-    } else if (years < 18) {
-      return years < 3 ? "Age 0 to 2" : "Age 3 to 17";
-    }
-    return years < 65 ? "Age 18 to 64" : "Age 65 and over";
   }
 }

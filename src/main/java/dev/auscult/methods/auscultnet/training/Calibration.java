@@ -1,11 +1,9 @@
 package dev.auscult.methods.auscultnet.training;
 
 import dev.auscult.analysis.Cycle;
-import dev.auscult.analysis.OperatingPoint;
 import dev.auscult.analysis.Sound;
 import dev.auscult.methods.auscultnet.Breaths;
 import dev.auscult.methods.auscultnet.EventRule;
-import dev.auscult.methods.auscultnet.FrameScores;
 import dev.auscult.methods.auscultnet.GateRule;
 import dev.auscult.methods.auscultnet.Head;
 import dev.auscult.methods.auscultnet.Rounding;
@@ -15,29 +13,19 @@ import dev.auscult.training.data.DataException;
 import dev.auscult.training.data.Example;
 import dev.auscult.training.metrics.BinaryCounts;
 import dev.auscult.training.metrics.EventMatching;
+import dev.auscult.training.metrics.OperatingCuts;
+import dev.auscult.training.metrics.PlattScaling;
 import dev.auscult.training.metrics.Roc;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
-import org.apache.commons.math3.optim.InitialGuess;
-import org.apache.commons.math3.optim.MaxEval;
-import org.apache.commons.math3.optim.nonlinear.scalar.GoalType;
-import org.apache.commons.math3.optim.nonlinear.scalar.ObjectiveFunction;
-import org.apache.commons.math3.optim.nonlinear.scalar.noderiv.PowellOptimizer;
 import org.apache.commons.math3.stat.StatUtils;
 
 /** Chooses every number of the {@link Rules} on out-of-fold scores. */
 final class Calibration {
-  private static final double SENSITIVE_MISSES_PERCENT = 10;
-  private static final double SPECIFIC_ALARMS_PERCENT = 2;
-
-  /** The operating points stay at least this many logits apart. */
-  private static final double LEAST_STEP = 0.7;
-
   /** The unsure band is wider than this share of the moves that a trifle causes. */
   private static final double COVERED_MOVES_PERCENT = 95;
 
@@ -80,7 +68,7 @@ final class Calibration {
   static void requireBothAnswers(List<Example> validation) {
     for (Sound sound : Sound.values()) {
       if (validation.stream()
-              .filter(Example::labelled)
+              .filter(one -> one.knows(sound))
               .map(one -> one.holds(sound))
               .distinct()
               .count()
@@ -92,67 +80,25 @@ final class Calibration {
     }
   }
 
-  private static SoundRule rule(Sound sound, List<ScoredExample> examples, Movement movement) {
-    double[] line = platt(sound, examples);
-    ToDoubleFunction<ScoredExample> logit = one -> line[0] * one.peak(sound) + line[1];
-    // For calibrated probabilities, half the best F1 is the cut that gives it (Lipton et al. 2014).
-    double bestF1 = ScoredExample.roc(examples, sound).best(BinaryCounts::f1).counts().f1();
-    double balanced = FrameScores.logit(bestF1 / 2);
-    double[] positives =
-        examples.stream().filter(one -> one.holds(sound)).mapToDouble(logit).toArray();
-    double[] negatives =
-        examples.stream().filter(one -> !one.holds(sound)).mapToDouble(logit).toArray();
-    double sensitive = StatUtils.percentile(positives, SENSITIVE_MISSES_PERCENT);
-    double specific = StatUtils.percentile(negatives, 100 - SPECIFIC_ALARMS_PERCENT);
-    ToDoubleFunction<ScoredExample> margin = one -> Math.abs(logit.applyAsDouble(one) - balanced);
+  private static SoundRule rule(Sound sound, List<ScoredExample> labelled, Movement movement) {
+    List<ScoredExample> examples = ScoredExample.knowing(labelled, sound);
+    PlattScaling line = PlattScaling.fit(examples, one -> one.holds(sound), one -> one.peak(sound));
+    ToDoubleFunction<ScoredExample> logit = one -> line.logit(one.peak(sound));
+    OperatingCuts cuts = OperatingCuts.choose(examples, one -> one.holds(sound), logit);
+    ToDoubleFunction<ScoredExample> margin =
+        one -> Math.abs(logit.applyAsDouble(one) - cuts.balanced());
     return new SoundRule(
         sound,
         SoundRule.peakShare(sound),
-        line[0],
-        line[1],
-        Map.of(
-            OperatingPoint.SENSITIVE,
-                FrameScores.sigmoid(Math.min(sensitive, balanced - LEAST_STEP)),
-            OperatingPoint.BALANCED, FrameScores.sigmoid(balanced),
-            OperatingPoint.SPECIFIC,
-                FrameScores.sigmoid(Math.max(specific, balanced + LEAST_STEP))),
+        line.slope(),
+        line.intercept(),
+        cuts.probabilities(),
         // To reverse a verdict, a move must cross both halves of the band.
         Math.min(
-            Math.abs(line[0]) * movement.percentile(sound, COVERED_MOVES_PERCENT) / 2,
+            Math.abs(line.slope()) * movement.percentile(sound, COVERED_MOVES_PERCENT) / 2,
             Math.max(NARROWEST_LIMIT, lowestPercentile(examples, margin, UNSURE_PERCENT))),
         eventRule(sound, examples),
         cycleThreshold(sound, examples));
-  }
-
-  /** The slope and intercept of Platt's (1999) scaling, with his softened targets. */
-  private static double[] platt(Sound sound, List<ScoredExample> examples) {
-    double positives = (double) examples.stream().filter(one -> one.holds(sound)).count();
-    double[] peaks = examples.stream().mapToDouble(one -> one.peak(sound)).toArray();
-    double[] targets =
-        examples.stream()
-            .mapToDouble(
-                one ->
-                    one.holds(sound)
-                        ? (positives + 1) / (positives + 2)
-                        : 1 / (examples.size() - positives + 2))
-            .toArray();
-    ObjectiveFunction crossEntropy =
-        new ObjectiveFunction(
-            line -> {
-              double sum = 0;
-              for (int i = 0; i < peaks.length; i++) {
-                double x = line[0] * peaks[i] + line[1];
-                sum += Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x))) - targets[i] * x;
-              }
-              return sum;
-            });
-    return new PowellOptimizer(1e-9, 1e-9)
-        .optimize(
-            crossEntropy,
-            GoalType.MINIMIZE,
-            new InitialGuess(new double[] {1, 0}),
-            MaxEval.unlimited())
-        .getPoint();
   }
 
   /** The rule with the best event F1. */

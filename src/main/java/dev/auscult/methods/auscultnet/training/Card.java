@@ -1,11 +1,7 @@
 package dev.auscult.methods.auscultnet.training;
 
-import dev.auscult.analysis.OperatingPoint;
-import dev.auscult.analysis.Sound;
 import dev.auscult.methods.auscultnet.AuscultNet;
-import dev.auscult.methods.auscultnet.FrameScores;
 import dev.auscult.methods.auscultnet.Rules;
-import dev.auscult.methods.auscultnet.SoundRule;
 import dev.auscult.network.ModelBundle;
 import dev.auscult.training.Fit;
 import dev.auscult.training.ModelCard;
@@ -13,7 +9,6 @@ import dev.auscult.training.Scoreboard;
 import dev.auscult.training.data.Example;
 import dev.auscult.training.data.InterferenceClip;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
@@ -51,7 +46,9 @@ final class Card {
         .section("Where it should not be used", LIMITS)
         .section("Data", chests(data.folds) + interference(data.interference))
         .training(Map.of(AuscultNet.NAME, fit), "mean out-of-fold AUROC")
-        .section("Thresholds", thresholds(Rules.read(bundle.manifest())))
+        .section(
+            "Thresholds",
+            "Chosen by cross-validation. " + Rules.read(bundle.manifest()).thresholdTable())
         .section(
             "Cross-validation",
             "Each recording is scored by the one network that never learned from its patient or"
@@ -106,31 +103,5 @@ final class Card {
 
   private static String cell(String text) {
     return text.replace("|", "\\|");
-  }
-
-  private static String thresholds(Rules rules) {
-    StringBuilder text =
-        new StringBuilder(
-            """
-            Chosen by cross-validation. A probability inside the range is unsure (`IND`), one
-            above it is `DET`, and one below it is `ND`.
-
-            | Operating point | Wheeze | Crackles |
-            |---|---|---|
-            """);
-    for (OperatingPoint point : OperatingPoint.values()) {
-      text.append("| ").append(point.code()).append(" |");
-      for (Sound sound : Sound.values()) {
-        SoundRule rule = rules.of(sound);
-        text.append(
-            String.format(
-                Locale.ROOT,
-                " %.3f to %.3f |",
-                FrameScores.sigmoid(rule.cut(point) - rule.unsure()),
-                FrameScores.sigmoid(rule.cut(point) + rule.unsure())));
-      }
-      text.append('\n');
-    }
-    return text.toString();
   }
 }

@@ -53,10 +53,7 @@ final class Crops {
     this.frontEnd = frontEnd;
     this.ward = ward;
     this.settings = settings;
-    quiet =
-        examples.stream()
-            .filter(example -> example.labelled() && example.sounds().isEmpty())
-            .toList();
+    quiet = examples.stream().filter(Example::clear).toList();
     this.examples = Sampler.weighted(examples, chance(examples, settings.balance));
   }
 
@@ -116,9 +113,7 @@ final class Crops {
     Excerpt excerpt = excerpt(example, random);
     float[] samples = excerpt.samples();
     Targets targets = Targets.of(example, excerpt);
-    if (example.labelled()
-        && example.sounds().isEmpty()
-        && random.nextDouble() < settings.implants) {
+    if (example.clear() && random.nextDouble() < settings.implants) {
       targets.add(WheezeImplant.into(samples, random));
     }
     if (example.labelled() && !quiet.isEmpty() && random.nextDouble() < settings.mixing) {

@@ -40,7 +40,12 @@ record ScoredExample(Example example, Recording recording, FrameScores scores, F
   }
 
   static Roc roc(List<ScoredExample> heard, Sound sound) {
-    return Roc.of(heard, one -> one.holds(sound), one -> one.peak(sound));
+    return Roc.of(knowing(heard, sound), one -> one.holds(sound), one -> one.peak(sound));
+  }
+
+  /** Those whose labels say whether they hold a sound. */
+  static List<ScoredExample> knowing(List<ScoredExample> heard, Sound sound) {
+    return heard.stream().filter(one -> one.example.knows(sound)).toList();
   }
 
   String patient() {

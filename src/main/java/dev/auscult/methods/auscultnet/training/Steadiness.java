@@ -138,7 +138,7 @@ final class Steadiness {
     List<Change> changes = new ArrayList<>();
     for (Original one : originals) {
       List<Recording> clips = voices.apply(one.scored);
-      if (one.scored.example().sounds().isEmpty() && one.report.clear() && !clips.isEmpty()) {
+      if (one.scored.example().clear() && one.report.clear() && !clips.isEmpty()) {
         Recording voice = clips.get(random.nextInt(clips.size()));
         changes.add(change(one, Copies.mixed(one.scored.recording(), voice, TALK_DECIBELS, level)));
       }

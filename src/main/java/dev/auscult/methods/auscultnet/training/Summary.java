@@ -14,7 +14,10 @@ final class Summary {
   record Rates(double found, double falseAlarms) {
     static Rates of(List<Case> cases, Sound sound) {
       BinaryCounts counts =
-          BinaryCounts.of(cases, one -> one.example.holds(sound), one -> one.report.detects(sound));
+          BinaryCounts.of(
+              cases.stream().filter(one -> one.example.knows(sound)).toList(),
+              one -> one.example.holds(sound),
+              one -> one.report.detects(sound));
       return new Rates(counts.sensitivity(), 1 - counts.specificity());
     }
 

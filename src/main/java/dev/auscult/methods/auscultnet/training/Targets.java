@@ -113,7 +113,9 @@ final class Targets {
     if (example.labelled()) {
       targets.markBreaths(example, excerpt);
       for (Sound sound : Sound.values()) {
-        targets.markSound(example, excerpt, sound);
+        if (example.knows(sound)) {
+          targets.markSound(example, excerpt, sound);
+        }
       }
     }
     return targets;
@@ -165,7 +167,7 @@ final class Targets {
 
   private void markSound(Example example, Excerpt excerpt, Sound sound) {
     Head head = Head.of(sound);
-    boolean weak = example.marking() == Example.Marking.NONE;
+    boolean weak = !example.marking().timed();
     int marked = 0;
     for (int t = 0; t < Windows.FRAMES; t++) {
       Optional<Cycle> mark = markAt(example.marks(), excerpt.secondsAt(t));

@@ -22,6 +22,7 @@ import dev.auscult.training.Trainer;
 import dev.auscult.training.data.Dataset;
 import dev.auscult.training.data.Example;
 import dev.auscult.training.data.InterferenceClip;
+import dev.auscult.training.data.LabelSheet;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -65,7 +66,7 @@ public final class Training {
   public Training(Run run) {
     this.run = run;
     Settings settings = run.settings();
-    String name = settings.choice("leave-out", "none", "sprsound", "icbhi", "kauh");
+    String name = settings.choice("leave-out", "none", "sprsound", "icbhi", "kauh", "local");
     Predicate<Example> left = one -> one.dataset().name().equalsIgnoreCase(name);
     List<Example> development = run.corpus().development();
     leftOut = development.stream().filter(left).toList();
@@ -103,12 +104,23 @@ public final class Training {
       Steadiness steadiness = new Steadiness(rules, board, some);
       steadiness.talk(one -> voicesUnheardBy(one.scorer(), members));
       steadiness.trifles();
+      PatientSummaries summaries = new PatientSummaries(rules, board, outOfFold, "out of fold");
+      summaries.report();
+      summaries.compareOdds();
       System.out.println(board.table());
 
       Rules served = EnsembleScale.of(some, members, whole).apply(rules);
       Map<String, String> description = run.description();
       for (Dataset dataset : Dataset.values()) {
         description.put(Start.foldsKey(dataset), folds.fingerprint(dataset));
+      }
+      if (folds.all().stream().anyMatch(one -> one.dataset() == Dataset.LOCAL)) {
+        description.put(
+            LabelSheet.TRAINED_ON,
+            LabelSheet.fingerprint(
+                folds.all().stream()
+                    .filter(one -> one.dataset() == Dataset.LOCAL)
+                    .map(Example::audio)));
       }
       Manifest manifest =
           Manifest.of(AuscultNet.NAME, parameters, Head.labels(), served.thresholds(), description);
