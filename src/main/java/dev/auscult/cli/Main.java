@@ -30,6 +30,8 @@ import picocli.CommandLine.ScopeType;
       TrainCommand.class,
       EvaluateCommand.class,
       CompareCommand.class,
+      ValidateCommand.class,
+      CalibrateCommand.class,
       AuditCommand.class,
       BenchCommand.class,
     })

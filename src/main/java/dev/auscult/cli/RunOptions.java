@@ -22,7 +22,7 @@ final class RunOptions {
       arity = "1..*",
       paramLabel = "DIR",
       description =
-          "Folders that hold SPRSound, ICBHI, KAUH or HF_Lung, as downloaded, and interference.")
+          "Folders that hold SPRSound, ICBHI, KAUH or HF_Lung, as downloaded, your own recordings with their labels.csv, and interference.")
   private List<Path> data;
 
   @Option(names = "--seed", description = "Seeds weights, batches and augmentation. Default: 1.")
