@@ -47,3 +47,13 @@ spec:
           for: 2m
           labels: {severity: critical}
           annotations: {summary: The audit chain is behind or has lost a checkpoint}
+        - alert: AuscultScoresDrifted
+          expr: max by (model, device, signal) (auscult_model_drift_ratio{signal!="rejected"}) > 1
+          for: 1h
+          labels: {severity: warning}
+          annotations: {summary: "The {{ $labels.signal }} scores have drifted on: {{ $labels.device }}"}
+        - alert: AuscultRejectionsDrifted
+          expr: max by (model, device) (auscult_model_drift_ratio{signal="rejected"}) > 1
+          for: 1h
+          labels: {severity: warning}
+          annotations: {summary: "The share of rejected recordings has changed on: {{ $labels.device }}"}

@@ -32,6 +32,7 @@ import picocli.CommandLine.ScopeType;
       CompareCommand.class,
       ValidateCommand.class,
       CalibrateCommand.class,
+      DatasetCommand.class,
       AuditCommand.class,
       BenchCommand.class,
     })

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.auscult.api.Reads;
 import dev.auscult.api.SearchResult;
 import dev.auscult.api.Searches;
+import dev.auscult.evidence.blind.BlindReviews;
 import dev.auscult.lineage.ModelArchive;
 import dev.auscult.security.Caller;
 import io.quarkus.qute.TemplateInstance;
@@ -30,8 +31,15 @@ public final class ModelPage {
   private final Reads reads;
   private final Searches searches;
   private final ModelArchive archive;
+  private final BlindReviews blindReviews;
 
-  ModelPage(Visitor visitor, Reads reads, Searches searches, ModelArchive archive) {
+  ModelPage(
+      Visitor visitor,
+      Reads reads,
+      Searches searches,
+      ModelArchive archive,
+      BlindReviews blindReviews) {
+    this.blindReviews = blindReviews;
     this.archive = archive;
     this.visitor = visitor;
     this.reads = reads;
@@ -78,6 +86,7 @@ public final class ModelPage {
             .collect(Collectors.joining(","));
     Map<String, List<String>> query =
         Map.of("_id", List.of(ids), "_include", List.of("DiagnosticReport:media"));
-    return WorkItem.of(searches.search(caller, "DiagnosticReport", query));
+    return WorkItem.blinded(
+        WorkItem.of(searches.search(caller, "DiagnosticReport", query)), blindReviews, caller);
   }
 }

@@ -1,11 +1,20 @@
 package dev.auscult.console;
 
+import ca.uhn.fhir.rest.server.exceptions.ForbiddenOperationException;
+import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
+import dev.auscult.analysis.Sound;
+import dev.auscult.analysis.SoundLabels;
+import dev.auscult.analysis.Verdict;
 import dev.auscult.api.ReportOperations;
 import dev.auscult.audit.Activity;
+import dev.auscult.evidence.blind.BlindReviews;
+import dev.auscult.examination.Examinations;
+import dev.auscult.examination.Orders;
 import dev.auscult.jobs.Reproductions;
 import dev.auscult.lineage.Lineage;
 import dev.auscult.lineage.Lineages;
 import dev.auscult.lineage.Reproduction;
+import dev.auscult.report.Examination;
 import dev.auscult.review.Review;
 import dev.auscult.review.Reviews;
 import dev.auscult.security.Caller;
@@ -19,7 +28,12 @@ import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Media;
 import org.jboss.resteasy.reactive.RestForm;
 import org.jboss.resteasy.reactive.RestPath;
@@ -35,6 +49,10 @@ public final class ReportPage {
   private final Reviews reviews;
   private final Reproductions reproductions;
   private final ReportOperations operations;
+  private final BlindReviews blindReviews;
+
+  /** A way to a page that the report is part of. */
+  public record Link(String text, String address) {}
 
   ReportPage(
       Visitor visitor,
@@ -42,7 +60,9 @@ public final class ReportPage {
       Lineages lineages,
       Reviews reviews,
       Reproductions reproductions,
-      ReportOperations operations) {
+      ReportOperations operations,
+      BlindReviews blindReviews) {
+    this.blindReviews = blindReviews;
     this.operations = operations;
     this.visitor = visitor;
     this.database = database;
@@ -52,20 +72,62 @@ public final class ReportPage {
   }
 
   @GET
-  public TemplateInstance report(@RestPath String id) {
+  public Response show(@RestPath String id) {
+    DiagnosticReport report = stored(id);
+    return Examination.isReport(report)
+        ? Templates.seeOther(ExaminationPage.address(Examinations.orderOf(report)))
+        : Response.ok(report(id).render()).build();
+  }
+
+  /** The page of one recording's report, or of its blind review while that waits. */
+  public TemplateInstance report(String id) {
     Caller caller = visitor.caller();
     Lineage lineage = read(id, Activity.READ, "Observation", "Media");
     boolean withReviews = caller.may(Permission.READ, "Provenance", lineage.report().patient());
+    ReportView view = ReportView.of(lineage, corrected(lineage), withReviews);
+    if (blindReviews.hides(caller, lineage.media().id())) {
+      return Templates.blind(visitor.frame(), BlindView.of(view));
+    }
+    Optional<SoundLabels> heard =
+        view.withdrawn() ? Optional.empty() : blindReviews.heard(lineage.media().id());
     return Templates.report(
         visitor.frame(),
-        ReportView.of(lineage, corrected(lineage), withReviews),
-        caller.may(Permission.UPDATE, lineage.report()));
+        view,
+        caller.may(Permission.UPDATE, lineage.report()),
+        heard.map(ReportView.Heard::of).orElse(List.of()),
+        links(lineage.report().parse(DiagnosticReport.class)));
+  }
+
+  @POST
+  @Path("blind")
+  @Consumes(MediaType.APPLICATION_FORM_URLENCODED)
+  public Response reviewBlind(
+      @RestPath String id, @RestForm @Nullable String wheeze, @RestForm @Nullable String crackles) {
+    Map<Sound, Verdict> heard = Review.parse("correct", wheeze, crackles, null, null).verdicts();
+    if (heard.size() < Sound.values().length) {
+      throw new InvalidRequestException("Answer for both wheeze and crackles.");
+    }
+    blindReviews.submit(
+        visitor.caller(),
+        id,
+        new SoundLabels(
+            SoundLabels.label(heard.get(Sound.WHEEZE)),
+            SoundLabels.label(heard.get(Sound.CRACKLES))));
+    return Templates.seeOther("/console/reports/" + id);
+  }
+
+  @POST
+  @Path("reveal")
+  public Response reveal(@RestPath String id) {
+    blindReviews.skip(visitor.caller(), id);
+    return Templates.seeOther("/console/reports/" + id);
   }
 
   @GET
   @Path("pdf")
   @Produces("application/pdf")
   public Response pdf(@RestPath String id) {
+    refuseWhileBlind(id);
     return Response.ok(operations.render(visitor.caller(), id))
         .header("Content-Disposition", "attachment; filename=lung-sound-report.pdf")
         .build();
@@ -102,6 +164,18 @@ public final class ReportPage {
   }
 
   @GET
+  @Path("blind")
+  public TemplateInstance blindReviewInterrupted() {
+    return reviewInterrupted();
+  }
+
+  @GET
+  @Path("reveal")
+  public Response revealInterrupted(@RestPath String id) {
+    return Templates.seeOther("/console/reports/" + TextExtensions.query(id));
+  }
+
+  @GET
   @Path("lineage")
   public TemplateInstance lineage(@RestPath String id) {
     return Templates.lineage(visitor.frame(), lineageView(id), null);
@@ -115,7 +189,38 @@ public final class ReportPage {
     return Templates.lineage(visitor.frame(), view, reproduction);
   }
 
+  private DiagnosticReport stored(String id) {
+    Caller caller = visitor.caller();
+    return database
+        .call(transaction -> Lineages.report(transaction, caller, id))
+        .parse(DiagnosticReport.class);
+  }
+
+  private List<Link> links(DiagnosticReport report) {
+    List<Link> links = new ArrayList<>();
+    database.call(transaction -> Orders.including(transaction, report)).stream()
+        .filter(order -> visitor.caller().may(Permission.READ, order))
+        .forEach(order -> links.add(new Link("Examination", ExaminationPage.address(order.id()))));
+    String patient = PatientPage.address(report.getSubject());
+    if (!patient.isEmpty()) {
+      links.add(new Link("Patient", patient));
+    }
+    return links;
+  }
+
+  private void refuseWhileBlind(String id) {
+    Caller caller = visitor.caller();
+    DiagnosticReport report = stored(id);
+    if (report.hasMedia()
+        && blindReviews.hides(
+            caller, report.getMediaFirstRep().getLink().getReferenceElement().getIdPart())) {
+      throw new ForbiddenOperationException(
+          "This recording waits for a blind review. Open its report, and answer or skip that first.");
+    }
+  }
+
   private LineageView lineageView(String id) {
+    refuseWhileBlind(id);
     Lineage lineage = read(id, Activity.LINEAGE, "Observation", "Media", "Provenance");
     return LineageView.of(lineage, database.call(tx -> Lineage.ofFirstVersion(tx, id)));
   }

@@ -2,6 +2,8 @@ package dev.auscult.console;
 
 import dev.auscult.analysis.Analysis;
 import dev.auscult.analysis.Sound;
+import dev.auscult.analysis.SoundLabels;
+import dev.auscult.analysis.Verdict;
 import dev.auscult.lineage.Lineage;
 import dev.auscult.report.Results;
 import dev.auscult.report.Timeline;
@@ -36,7 +38,15 @@ public record ReportView(
    *
    * @param verdict {@code DET}, {@code ND} or {@code IND}
    */
-  public record Heard(String code, String name, String verdict, Badge badge) {}
+  public record Heard(String code, String name, String verdict, Badge badge) {
+    static Heard of(Sound sound, Verdict verdict) {
+      return new Heard(sound.code(), Wording.name(sound.code()), verdict.code(), Badge.of(verdict));
+    }
+
+    static List<Heard> of(SoundLabels labels) {
+      return Arrays.stream(Sound.values()).map(sound -> of(sound, labels.verdict(sound))).toList();
+    }
+  }
 
   static ReportView of(Lineage lineage, Media media, boolean withReviews) {
     Results results = lineage.results();
@@ -52,13 +62,7 @@ public record ReportView(
         Timeline.of(analysis),
         Arrays.stream(Sound.values())
             .flatMap(sound -> analysis.deciding(sound).stream())
-            .map(
-                found ->
-                    new Heard(
-                        found.code(),
-                        Wording.name(found.code()),
-                        found.verdict().code(),
-                        Badge.of(found.verdict())))
+            .map(found -> Heard.of(found.sound(), found.verdict()))
             .toList(),
         Wording.rows(analysis),
         withReviews ? ReviewEntry.of(results.provenances()) : List.of(),

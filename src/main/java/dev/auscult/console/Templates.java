@@ -2,8 +2,10 @@ package dev.auscult.console;
 
 import dev.auscult.audit.ChainState;
 import dev.auscult.console.Visitor.Frame;
+import dev.auscult.evidence.monitoring.Monitoring;
 import dev.auscult.lineage.Reproduction;
 import io.quarkus.qute.CheckedTemplate;
+import io.quarkus.qute.RawString;
 import io.quarkus.qute.TemplateInstance;
 import jakarta.ws.rs.core.Response;
 import java.net.URI;
@@ -21,13 +23,19 @@ final class Templates {
       Frame frame,
       WorklistPage.@Nullable Queue queue,
       boolean mayUpload,
+      boolean hasBlind,
       String show,
       String patient,
       Listing<WorkItem> items);
 
   static native TemplateInstance recording(Frame frame, WorkItem item);
 
-  static native TemplateInstance report(Frame frame, ReportView report, boolean mayReview);
+  static native TemplateInstance report(
+      Frame frame,
+      ReportView report,
+      boolean mayReview,
+      List<ReportView.Heard> blind,
+      List<ReportPage.Link> links);
 
   static native TemplateInstance lineage(
       Frame frame, LineageView lineage, @Nullable Reproduction reproduction);
@@ -44,6 +52,15 @@ final class Templates {
 
   static native TemplateInstance deliveries(
       Frame frame, boolean mayRetry, Listing<DeliveriesPage.Row> deliveries);
+
+  static native TemplateInstance monitoring(
+      Frame frame,
+      Monitoring.Reading reading,
+      String deviceLink,
+      List<RawString> driftPlots,
+      List<RawString> monthPlots);
+
+  static native TemplateInstance blind(Frame frame, BlindView recording);
 
   static native TemplateInstance notice(Frame frame, String heading, String text);
 

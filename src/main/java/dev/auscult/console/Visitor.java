@@ -1,6 +1,7 @@
 package dev.auscult.console;
 
 import ca.uhn.fhir.rest.server.exceptions.AuthenticationException;
+import dev.auscult.evidence.monitoring.Monitoring;
 import dev.auscult.security.Authenticator;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
@@ -35,7 +36,7 @@ class Visitor {
    *
    * @param user empty when nobody has signed in
    */
-  public record Frame(String user, boolean canSignOut, boolean mayAudit) {}
+  public record Frame(String user, boolean canSignOut, boolean mayAudit, boolean mayMonitor) {}
 
   Visitor(
       RoutingContext context,
@@ -74,13 +75,14 @@ class Visitor {
 
   Frame frame() {
     if (caller == null) {
-      return new Frame("", false, false);
+      return new Frame("", false, false, false);
     }
     String user = Objects.requireNonNullElse(caller.name(), caller.user());
     return new Frame(
         authenticator.isEnabled() ? user : "",
         hasSession,
-        caller.may(Permission.SEARCH, "AuditEvent"));
+        caller.may(Permission.SEARCH, "AuditEvent"),
+        Monitoring.allows(caller));
   }
 
   void signOut() {

@@ -1,8 +1,10 @@
 package dev.auscult.console;
 
 import dev.auscult.api.SearchResult;
+import dev.auscult.evidence.blind.BlindReviews;
 import dev.auscult.report.Results;
 import dev.auscult.report.Wording;
+import dev.auscult.security.Caller;
 import dev.auscult.store.StoredResource;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -10,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Media;
@@ -42,6 +45,24 @@ public record WorkItem(
             match ->
                 Stream.ofNullable(recordings.get(mediaOf(match)))
                     .map(media -> of(media, match instanceof Media ? all : List.of(match))))
+        .toList();
+  }
+
+  /** The same rows, without the conclusions that wait for this caller's blind review. */
+  static List<WorkItem> blinded(List<WorkItem> items, BlindReviews blindReviews, Caller caller) {
+    Set<String> hidden =
+        blindReviews.hidden(caller, items.stream().map(item -> item.subject.mediaId()).toList());
+    return items.stream()
+        .map(
+            item ->
+                hidden.contains(item.subject.mediaId()) && !item.reportId.isEmpty()
+                    ? new WorkItem(
+                        item.subject,
+                        new Badge("Listen first", "open"),
+                        "Hidden until its blind review",
+                        false,
+                        item.reportId)
+                    : item)
         .toList();
   }
 

@@ -3,10 +3,13 @@ package dev.auscult.console;
 import ca.uhn.fhir.rest.server.exceptions.ResourceNotFoundException;
 import dev.auscult.api.SearchResult;
 import dev.auscult.api.Searches;
+import dev.auscult.evidence.blind.BlindReviews;
 import dev.auscult.jobs.JobQueue;
 import dev.auscult.jobs.QueueState;
+import dev.auscult.report.Examination;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
+import dev.auscult.store.Ids;
 import io.quarkus.qute.TemplateInstance;
 import jakarta.ws.rs.DefaultValue;
 import jakarta.ws.rs.GET;
@@ -17,6 +20,8 @@ import jakarta.ws.rs.core.UriInfo;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jboss.resteasy.reactive.RestPath;
 import org.jboss.resteasy.reactive.RestQuery;
 
@@ -26,9 +31,13 @@ import org.jboss.resteasy.reactive.RestQuery;
 public final class WorklistPage {
   private static final List<String> PROGRESS = List.of("Task:focus", "DiagnosticReport:media");
 
+  /** How many of the recordings that wait for a blind review are listed, from the oldest on. */
+  private static final int MOST_BLIND = 100;
+
   private final Visitor visitor;
   private final Searches searches;
   private final JobQueue queue;
+  private final BlindReviews blindReviews;
 
   /** The queue across all replicas. */
   public record Queue(long waiting, long running, String longestWait, long deliveries) {
@@ -39,7 +48,8 @@ public final class WorklistPage {
     }
   }
 
-  WorklistPage(Visitor visitor, Searches searches, JobQueue queue) {
+  WorklistPage(Visitor visitor, Searches searches, JobQueue queue, BlindReviews blindReviews) {
+    this.blindReviews = blindReviews;
     this.visitor = visitor;
     this.searches = searches;
     this.queue = queue;
@@ -60,7 +70,16 @@ public final class WorklistPage {
       case "review" -> {
         type = "DiagnosticReport";
         query.put("status", List.of("preliminary"));
+        query.put("code:not", List.of(Examination.CODE));
         query.put("_include", List.of("DiagnosticReport:media"));
+      }
+      case "blind" -> {
+        // No Media has the first id, which keeps an empty list from meaning any.
+        String ids =
+            Stream.concat(Stream.of(Ids.next()), blindReviews.waiting(MOST_BLIND).stream())
+                .collect(Collectors.joining(","));
+        query.put("_id", List.of(ids));
+        query.put("_revinclude", PROGRESS);
       }
       case "failed" -> {
         type = "Task";
@@ -77,9 +96,13 @@ public final class WorklistPage {
         visitor.frame(),
         seesQueue ? Queue.of(queue.state()) : null,
         caller.may(Permission.CREATE, "Media"),
+        show.equals("blind")
+            || (caller.may(Permission.UPDATE, "DiagnosticReport", null)
+                && !blindReviews.waiting(1).isEmpty()),
         show,
         patient,
-        Listing.of(WorkItem.of(result), result.next(), page));
+        Listing.of(
+            WorkItem.blinded(WorkItem.of(result), blindReviews, caller), result.next(), page));
   }
 
   /** Leads on to the report as soon as there is one. */

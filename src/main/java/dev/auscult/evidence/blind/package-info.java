@@ -1,0 +1,2 @@
+/** Reviews that are made before the model's answer is seen. */
+package dev.auscult.evidence.blind;

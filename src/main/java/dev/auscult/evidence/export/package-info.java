@@ -1,0 +1,2 @@
+/** Reviewed recordings as a folder with a {@code labels.csv}. */
+package dev.auscult.evidence.export;

@@ -1,0 +1,42 @@
+package dev.auscult.evidence.monitoring;
+
+import dev.auscult.analysis.SoundLabels;
+import dev.auscult.evidence.index.BlindState;
+import dev.auscult.evidence.index.ReviewState;
+import dev.auscult.evidence.statistics.Case;
+import dev.auscult.evidence.statistics.ModelAnswer;
+import java.time.LocalDate;
+import java.time.YearMonth;
+
+/**
+ * One model version's answer to one recording, and what clinicians made of that recording.
+ *
+ * @param device as it may be shown
+ * @param labels the blind review's if there was one, and else the open review's
+ */
+public record MonitoredAnswer(
+    long recording,
+    long patient,
+    String device,
+    long receivedMillis,
+    String model,
+    ModelAnswer answer,
+    Reviewing reviewing,
+    SoundLabels labels)
+    implements Case {
+
+  /** How far the two kinds of review have got. */
+  public record Reviewing(ReviewState open, BlindState blind) {}
+
+  /** Whether it has labels from this kind of review. No recording counts under both. */
+  public boolean reviewed(ReviewKind kind) {
+    boolean blind = reviewing.blind == BlindState.DONE;
+    return kind == ReviewKind.BLIND ? blind : !blind && reviewing.open == ReviewState.SIGNED;
+  }
+
+  /** In UTC. */
+  YearMonth month() {
+    LocalDate day = LocalDate.ofEpochDay(Math.floorDiv(receivedMillis, 86_400_000L));
+    return YearMonth.of(day.getYear(), day.getMonth());
+  }
+}
