@@ -1,7 +1,6 @@
 package dev.auscult.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.awaitility.Awaitility.await;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.auscult.audio.AudioForm;
