@@ -29,7 +29,7 @@ public record SummaryRule(double oddsPerOtherSite) {
   public static SummaryRule of(Sound sound) {
     return switch (sound) {
       case WHEEZE -> new SummaryRule(0.25);
-      case CRACKLES -> new SummaryRule(0.25);
+      case CRACKLES -> new SummaryRule(0.5);
     };
   }
 

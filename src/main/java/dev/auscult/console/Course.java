@@ -12,6 +12,7 @@ import dev.auscult.report.Results;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Observation;
 
@@ -85,6 +86,11 @@ public record Course(List<Entry> entries) {
           rate);
     }
 
+    Entry blinded() {
+      Heard hidden = new Heard(Blinding.BADGE, "");
+      return new Entry(address, time, examination, what, state, hidden, hidden, rate);
+    }
+
     private static Heard heard(Examination.Summary summary, int heard) {
       boolean placed = summary.verdict() == Verdict.DETECTED && !summary.detectedAt().isEmpty();
       return new Heard(
@@ -107,6 +113,9 @@ public record Course(List<Entry> entries) {
     }
     Entry before = whole.get(whole.size() - 2);
     Entry now = whole.get(whole.size() - 1);
+    if (Stream.of(before, now).anyMatch(it -> it.wheeze.verdict.equals(Blinding.BADGE))) {
+      return List.of();
+    }
     return List.of(
         change("Wheeze", before.wheeze.words(), now.wheeze.words()),
         change("Crackles", before.crackles.words(), now.crackles.words()),

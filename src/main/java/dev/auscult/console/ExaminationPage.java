@@ -1,16 +1,13 @@
 package dev.auscult.console;
 
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
-import ca.uhn.fhir.rest.server.exceptions.ResourceNotFoundException;
 import dev.auscult.api.Writes;
 import dev.auscult.audit.Activity;
-import dev.auscult.examination.ExaminationReproductions;
 import dev.auscult.examination.Examinations;
 import dev.auscult.examination.Orders;
 import dev.auscult.examination.Take;
 import dev.auscult.examination.Takes;
 import dev.auscult.lineage.ExaminationLineage;
-import dev.auscult.lineage.Lineages;
 import dev.auscult.report.ChestZone;
 import dev.auscult.report.Examination;
 import dev.auscult.report.Results;
@@ -18,9 +15,6 @@ import dev.auscult.report.Site;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
 import dev.auscult.store.Database;
-import dev.auscult.store.Ids;
-import dev.auscult.store.StoredResource;
-import dev.auscult.store.Transaction;
 import io.quarkus.qute.TemplateInstance;
 import jakarta.ws.rs.Consumes;
 import jakarta.ws.rs.GET;
@@ -44,7 +38,7 @@ import org.jboss.resteasy.reactive.RestQuery;
 import org.jboss.resteasy.reactive.multipart.FileUpload;
 import org.jspecify.annotations.Nullable;
 
-/** One examination, by its order's id: the chest map, the next site to record, and the lineage. */
+/** One examination, by its order's id: the chest map and the next site to record. */
 @Path("/examinations/{id}")
 @Produces(Templates.HTML)
 public final class ExaminationPage {
@@ -53,8 +47,8 @@ public final class ExaminationPage {
   private final Visitor visitor;
   private final Database database;
   private final Examinations examinations;
-  private final ExaminationReproductions reproductions;
-  private final Lineages lineages;
+  private final ExaminationAccess access;
+  private final Blinding blinding;
   private final Uploads uploads;
   private final Writes writes;
   private final Clock clock;
@@ -63,16 +57,16 @@ public final class ExaminationPage {
       Visitor visitor,
       Database database,
       Examinations examinations,
-      ExaminationReproductions reproductions,
-      Lineages lineages,
+      ExaminationAccess access,
+      Blinding blinding,
       Uploads uploads,
       Writes writes,
       Clock clock) {
     this.visitor = visitor;
     this.database = database;
     this.examinations = examinations;
-    this.reproductions = reproductions;
-    this.lineages = lineages;
+    this.access = access;
+    this.blinding = blinding;
     this.uploads = uploads;
     this.writes = writes;
     this.clock = clock;
@@ -94,13 +88,15 @@ public final class ExaminationPage {
     Caller caller = visitor.caller();
     return database.call(
         transaction -> {
-          ExaminationLineage lineage = read(transaction, id, Activity.READ, "Observation", "Media");
+          ExaminationLineage lineage =
+              access.read(transaction, id, Activity.READ, "Observation", "Media");
           String patient = lineage.report().patient();
-          ServiceRequest order = order(transaction, id).parse(ServiceRequest.class);
+          ServiceRequest order = access.order(transaction, id).parse(ServiceRequest.class);
           List<Take> takes = Takes.of(transaction, order);
           ExaminationView view =
               ExaminationView.of(
-                  lineage.results(), takes, caller.may(Permission.READ, "Provenance", patient));
+                      lineage.results(), takes, caller.may(Permission.READ, "Provenance", patient))
+                  .blinded(blinding.waiting(caller, lineage.results().report()));
           Guidance guidance = Guidance.NONE;
           if (caller.may(Permission.CREATE, "Media", patient)
               && !view.heading().withdrawn()
@@ -143,7 +139,7 @@ public final class ExaminationPage {
     Media media =
         database.call(
             transaction -> {
-              ServiceRequest order = order(transaction, id).parse(ServiceRequest.class);
+              ServiceRequest order = access.order(transaction, id).parse(ServiceRequest.class);
               Site chosen =
                   site(order, Takes.of(transaction, order), site)
                       .orElseThrow(
@@ -163,62 +159,13 @@ public final class ExaminationPage {
   public Response finish(@RestPath String id) {
     database.run(
         transaction -> {
-          ServiceRequest order = order(transaction, id).parse(ServiceRequest.class);
+          ServiceRequest order = access.order(transaction, id).parse(ServiceRequest.class);
           if (order.getStatus() != ServiceRequestStatus.ENTEREDINERROR
               && order.getStatus() != ServiceRequestStatus.REVOKED) {
             writes.save(visitor.caller(), order.setStatus(ServiceRequestStatus.COMPLETED));
           }
         });
     return Templates.seeOther(address(id));
-  }
-
-  @GET
-  @Path("lineage")
-  public TemplateInstance lineage(@RestPath String id) {
-    return ExaminationTemplates.lineage(visitor.frame(), assembly(id), null);
-  }
-
-  @POST
-  @Path("lineage")
-  public TemplateInstance reproduce(@RestPath String id) {
-    AssemblyView view = assembly(id);
-    return ExaminationTemplates.lineage(
-        visitor.frame(),
-        view,
-        reproductions.reproduce(visitor.caller(), view.heading().reportId()));
-  }
-
-  private AssemblyView assembly(String id) {
-    return database.call(
-        transaction ->
-            AssemblyView.of(read(transaction, id, Activity.LINEAGE, "Observation", "Provenance")));
-  }
-
-  /** Brings the report up to date first, so that the page never waits for a worker to do that. */
-  private ExaminationLineage read(
-      Transaction transaction, String id, Activity activity, String... typesShown) {
-    Caller caller = visitor.caller();
-    StoredResource order = order(transaction, id);
-    for (String type : typesShown) {
-      caller.require(Permission.READ, type, order.patient());
-    }
-    examinations.refresh(transaction, id);
-    StoredResource report =
-        transaction.search(Examinations.reportsOf(order.reference()).count(1)).matches().stream()
-            .findFirst()
-            .orElseThrow(ExaminationPage::notFound);
-    return (ExaminationLineage) lineages.readAny(caller, report.id(), activity);
-  }
-
-  /** The order, locked. Whoever may read its report may see that much of it. */
-  private StoredResource order(Transaction transaction, String id) {
-    Caller caller = visitor.caller();
-    caller.require(Permission.READ, "DiagnosticReport");
-    return Optional.of(id)
-        .filter(Ids::isValid)
-        .flatMap(valid -> transaction.readForUpdate(ORDER, valid))
-        .filter(order -> caller.may(Permission.READ, "DiagnosticReport", order.patient()))
-        .orElseThrow(ExaminationPage::notFound);
   }
 
   /** One of the order's sites, one that has been recorded, or any zone. */
@@ -230,9 +177,5 @@ public final class ExaminationPage {
         .flatMap(sites -> sites)
         .filter(site -> site.key().equals(key))
         .findFirst();
-  }
-
-  private static ResourceNotFoundException notFound() {
-    return new ResourceNotFoundException("There is no such examination");
   }
 }

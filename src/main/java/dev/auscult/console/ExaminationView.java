@@ -12,6 +12,7 @@ import dev.auscult.report.Site;
 import dev.auscult.report.Wording;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
 import org.hl7.fhir.r4.model.DiagnosticReport;
@@ -23,6 +24,7 @@ import org.hl7.fhir.r4.model.DiagnosticReport.DiagnosticReportStatus;
  * @param conclusion what was found; or why the report is withdrawn
  * @param reopened who signed an earlier version, if this one needs a new review; otherwise empty
  * @param partial whether sites are still awaited
+ * @param blind whether the summary is hidden, because a site waits for its blind review
  */
 public record ExaminationView(
     ExaminationHeading heading,
@@ -30,6 +32,7 @@ public record ExaminationView(
     String reopened,
     boolean partial,
     boolean cancelled,
+    boolean blind,
     List<SoundRow> sounds,
     String rate,
     List<SiteView> sites,
@@ -57,6 +60,7 @@ public record ExaminationView(
             : "",
         report.getStatus() == DiagnosticReportStatus.PARTIAL,
         report.getStatus() == DiagnosticReportStatus.CANCELLED,
+        false,
         findings.summaries().stream()
             .map(
                 it ->
@@ -70,6 +74,25 @@ public record ExaminationView(
         ExaminationWording.rate(findings),
         panels.stream().map(panel -> SiteView.of(panel, takes)).toList(),
         withReviews ? ReviewEntry.of(results.provenances()) : List.of());
+  }
+
+  /** Without the summary, and the verdicts of these Media, if any of them stands for a site. */
+  ExaminationView blinded(Set<String> mediaIds) {
+    List<SiteView> shown =
+        sites.stream().map(it -> mediaIds.contains(it.mediaId()) ? it.blinded() : it).toList();
+    return heading.withdrawn() || mediaIds.isEmpty()
+        ? this
+        : new ExaminationView(
+            heading,
+            Blinding.NOTICE,
+            reopened,
+            partial,
+            cancelled,
+            true,
+            List.of(),
+            rate,
+            shown,
+            List.of());
   }
 
   /** The sites on one figure of the chest map. */

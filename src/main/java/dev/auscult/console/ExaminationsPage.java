@@ -22,6 +22,7 @@ import jakarta.ws.rs.core.UriInfo;
 import java.time.Clock;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.ServiceRequest;
 import org.jboss.resteasy.reactive.RestForm;
@@ -35,12 +36,16 @@ public final class ExaminationsPage {
   private final Visitor visitor;
   private final Searches searches;
   private final Writes writes;
+  private final Blinding blinding;
   private final Clock clock;
 
   /** One examination's report. */
   public record Row(ExaminationHeading heading, String summary, boolean flagged) {
-    static Row of(DiagnosticReport report) {
+    static Row of(DiagnosticReport report, boolean hidden) {
       ExaminationHeading heading = ExaminationHeading.of(report);
+      if (hidden && !heading.withdrawn()) {
+        return new Row(heading, Blinding.NOTICE, false);
+      }
       return new Row(
           heading,
           heading.withdrawn() ? "" : ExaminationWording.brief(report),
@@ -48,7 +53,9 @@ public final class ExaminationsPage {
     }
   }
 
-  ExaminationsPage(Visitor visitor, Searches searches, Writes writes, Clock clock) {
+  ExaminationsPage(
+      Visitor visitor, Searches searches, Writes writes, Blinding blinding, Clock clock) {
+    this.blinding = blinding;
     this.visitor = visitor;
     this.searches = searches;
     this.writes = writes;
@@ -64,8 +71,12 @@ public final class ExaminationsPage {
       query.put("patient", Listing.literal(Listing.patient(patient)));
     }
     SearchResult result = searches.search(caller, "DiagnosticReport", query);
+    Predicate<DiagnosticReport> hidden = blinding.hidesFrom(caller);
     List<Row> rows =
-        result.matches().stream().map(it -> Row.of(it.parse(DiagnosticReport.class))).toList();
+        result.matches().stream()
+            .map(it -> it.parse(DiagnosticReport.class))
+            .map(report -> Row.of(report, hidden.test(report)))
+            .toList();
     return ExaminationTemplates.list(
         visitor.frame(),
         caller.may(Permission.CREATE, "ServiceRequest") && caller.may(Permission.CREATE, "Media"),

@@ -28,6 +28,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Reference;
@@ -45,8 +46,11 @@ public final class PatientPage {
   private final Searches searches;
   private final Database database;
   private final AuditTrail trail;
+  private final Blinding blinding;
 
-  PatientPage(Visitor visitor, Searches searches, Database database, AuditTrail trail) {
+  PatientPage(
+      Visitor visitor, Searches searches, Database database, AuditTrail trail, Blinding blinding) {
+    this.blinding = blinding;
     this.visitor = visitor;
     this.searches = searches;
     this.database = database;
@@ -117,6 +121,7 @@ public final class PatientPage {
       Transaction transaction, Caller caller, List<StoredResource> reports) {
     List<Course.Entry> entries = new ArrayList<>();
     List<StoredResource> read = new ArrayList<>();
+    Predicate<DiagnosticReport> hidden = blinding.hidesFrom(caller);
     for (StoredResource stored : reports) {
       DiagnosticReport report = stored.parse(DiagnosticReport.class);
       if (Examination.isReport(report) || Orders.including(transaction, report).isEmpty()) {
@@ -126,9 +131,10 @@ public final class PatientPage {
                 .flatMap(it -> transaction.resolve(it.getReference()).stream())
                 .toList();
         read.addAll(results);
-        entries.add(
+        Course.Entry entry =
             Course.Entry.of(
-                report, results.stream().map(it -> it.parse(Observation.class)).toList()));
+                report, results.stream().map(it -> it.parse(Observation.class)).toList());
+        entries.add(hidden.test(report) ? entry.blinded() : entry);
       }
     }
     if (!read.isEmpty()) {

@@ -1,6 +1,5 @@
 package dev.auscult.console;
 
-import ca.uhn.fhir.rest.server.exceptions.ForbiddenOperationException;
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import dev.auscult.analysis.Sound;
 import dev.auscult.analysis.SoundLabels;
@@ -50,6 +49,7 @@ public final class ReportPage {
   private final Reproductions reproductions;
   private final ReportOperations operations;
   private final BlindReviews blindReviews;
+  private final Blinding blinding;
 
   /** A way to a page that the report is part of. */
   public record Link(String text, String address) {}
@@ -61,7 +61,9 @@ public final class ReportPage {
       Reviews reviews,
       Reproductions reproductions,
       ReportOperations operations,
-      BlindReviews blindReviews) {
+      BlindReviews blindReviews,
+      Blinding blinding) {
+    this.blinding = blinding;
     this.blindReviews = blindReviews;
     this.operations = operations;
     this.visitor = visitor;
@@ -127,7 +129,7 @@ public final class ReportPage {
   @Path("pdf")
   @Produces("application/pdf")
   public Response pdf(@RestPath String id) {
-    refuseWhileBlind(id);
+    blinding.refuseWhileHidden(visitor.caller(), stored(id));
     return Response.ok(operations.render(visitor.caller(), id))
         .header("Content-Disposition", "attachment; filename=lung-sound-report.pdf")
         .build();
@@ -208,19 +210,8 @@ public final class ReportPage {
     return links;
   }
 
-  private void refuseWhileBlind(String id) {
-    Caller caller = visitor.caller();
-    DiagnosticReport report = stored(id);
-    if (report.hasMedia()
-        && blindReviews.hides(
-            caller, report.getMediaFirstRep().getLink().getReferenceElement().getIdPart())) {
-      throw new ForbiddenOperationException(
-          "This recording waits for a blind review. Open its report, and answer or skip that first.");
-    }
-  }
-
   private LineageView lineageView(String id) {
-    refuseWhileBlind(id);
+    blinding.refuseWhileHidden(visitor.caller(), stored(id));
     Lineage lineage = read(id, Activity.LINEAGE, "Observation", "Media", "Provenance");
     return LineageView.of(lineage, database.call(tx -> Lineage.ofFirstVersion(tx, id)));
   }

@@ -58,6 +58,22 @@ public record SiteView(
         ChestSpot.of(panel.site()).orElse(null));
   }
 
+  /** Without the verdicts, which wait for a blind review. */
+  SiteView blinded() {
+    Badge hidden = new Badge("L", Blinding.BADGE.tone());
+    return new SiteView(
+        key,
+        label,
+        mediaId,
+        List.of(),
+        hidden,
+        Blinding.BADGE.text(),
+        advice,
+        heard,
+        waiting,
+        spot);
+  }
+
   /** Whether a recording of it is still to be made. */
   boolean isWanted() {
     return !heard && !waiting;

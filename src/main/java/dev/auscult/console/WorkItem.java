@@ -57,11 +57,7 @@ public record WorkItem(
             item ->
                 hidden.contains(item.subject.mediaId()) && !item.reportId.isEmpty()
                     ? new WorkItem(
-                        item.subject,
-                        new Badge("Listen first", "open"),
-                        "Hidden until its blind review",
-                        false,
-                        item.reportId)
+                        item.subject, Blinding.BADGE, Blinding.NOTICE, false, item.reportId)
                     : item)
         .toList();
   }

@@ -8,7 +8,9 @@ import dev.auscult.RunningServer;
 import dev.auscult.TokenIssuer;
 import dev.auscult.audio.Recording;
 import dev.auscult.dsp.Butterworth;
+import dev.auscult.examination.Examiner;
 import dev.auscult.network.ModelBundle;
+import dev.auscult.report.ChestZone;
 import dev.auscult.store.Postgres;
 import dev.auscult.store.References;
 import io.restassured.response.Response;
@@ -164,6 +166,27 @@ class MonitoringIT {
     assertThat(ward.ehr.search(AuditEvent.class, "subtype=review&patient=" + patient))
         .map(AuditEvent::getOutcomeDesc)
         .contains("Reviewed blind");
+  }
+
+  @Test
+  void anExaminationHidesItsFindingsUntilEachSiteHasBeenHeardBlind() {
+    String patient = Ehr.newPatient();
+    Examiner examiner = new Examiner(ward.ehr, patient, ChestZone.SIDE_LEFT);
+    examiner.record(ChestZone.SIDE_LEFT, Examiner.hum());
+    Media media = examiner.record(ChestZone.SIDE_LEFT, Ehr.wav(1009));
+    server.awaitIdle();
+    String page = "/examinations/" + examiner.order().getIdPart();
+    List<String> pages =
+        List.of(page, "/examinations?patient=" + patient, "/patients?subject=" + patient);
+    List<String> whole =
+        List.of(page + "/lineage", "/reports/" + examiner.report().getIdPart() + "/pdf");
+
+    assertThat(pages).map(ward::text).noneMatch(text -> text.matches("(?i).*detected.*"));
+    assertThat(whole).map(it -> ward.console().get(it).statusCode()).containsOnly(403);
+
+    ward.reviewBlind(ward.ehr.awaitReport(media), "DET", "ND");
+    assertThat(pages).map(ward::text).allMatch(text -> text.matches("(?i).*detected.*"));
+    assertThat(whole).map(it -> ward.console().get(it).statusCode()).containsOnly(200);
   }
 
   @Test
