@@ -15,6 +15,7 @@ import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Media;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -22,6 +23,7 @@ import org.junit.jupiter.api.io.TempDir;
  * Follows docs/backup.md on the system's PostgreSQL, as the embedded one comes without pg_dump.
  * Auscult's role owns its database and is no superuser.
  */
+@Tag("long")
 class BackupIT {
   @TempDir Path folder;
   private final String servedPort = Integer.toString(Ports.next());

@@ -27,9 +27,11 @@ import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Media;
 import org.hl7.fhir.r4.model.Task;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Nothing accepted is lost, and nothing is reported twice, whatever befalls the processes. */
+@Tag("long")
 class QueueIT {
   private final String patient = newPatient();
 
