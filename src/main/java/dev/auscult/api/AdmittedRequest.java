@@ -37,12 +37,15 @@ final class AdmittedRequest extends HttpServletRequestWrapper {
       HttpServletRequest request, Authenticator authenticator, RequestMemory.Share memory) {
     super(request);
     this.memory = memory;
-    caller = Caller.anonymous(request.getRemoteAddr());
+    String requestId = request.getHeader("X-Request-Id");
+    caller = Caller.anonymous(request.getRemoteAddr()).inRequest(requestId);
     boolean hasBody = Set.of("POST", "PUT").contains(request.getMethod());
     try {
       if (hasBody || !"/metadata".equals(request.getPathInfo())) {
         caller =
-            authenticator.authenticate(request.getHeader("Authorization"), request.getRemoteAddr());
+            authenticator
+                .authenticate(request.getHeader("Authorization"), request.getRemoteAddr())
+                .inRequest(requestId);
       }
 
       if (hasBody) {

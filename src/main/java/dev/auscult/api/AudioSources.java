@@ -9,6 +9,7 @@ import dev.auscult.security.Outbound;
 import dev.auscult.security.OutboundSettings;
 import dev.auscult.security.Permission;
 import dev.auscult.store.References;
+import dev.auscult.store.audio.AudioStore;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.net.URI;
@@ -18,14 +19,16 @@ import org.hl7.fhir.r4.model.Attachment;
 import org.hl7.fhir.r4.model.Binary;
 import org.hl7.fhir.r4.model.Media;
 
-/** Gets the audio that a write brings with it, before any transaction is opened. */
+/** Gets the audio that a write brings with it, and uploads it, before any transaction is opened. */
 @Singleton
 final class AudioSources {
   private final OutboundSettings settings;
   private final Outbound outbound;
   private final EhrTokens tokens;
+  private final AudioStore store;
 
-  AudioSources(OutboundSettings settings, Outbound outbound, EhrTokens tokens) {
+  AudioSources(OutboundSettings settings, Outbound outbound, EhrTokens tokens, AudioStore store) {
+    this.store = store;
     this.settings = settings;
     this.outbound = outbound;
     this.tokens = tokens;
@@ -33,6 +36,14 @@ final class AudioSources {
 
   /** Empty if it brings none, or points to a Binary here or in the same Bundle. */
   Optional<ReceivedAudio> receive(Submission submission, Write write, boolean pointsIntoBundle) {
+    Optional<ReceivedAudio> audio = take(submission, write, pointsIntoBundle);
+    audio.ifPresent(
+        it -> submission.memory().whenClosed(store.uploadAhead(it.sha256(), it.bytes())));
+    return audio;
+  }
+
+  private Optional<ReceivedAudio> take(
+      Submission submission, Write write, boolean pointsIntoBundle) {
     if (write.resource() instanceof Binary binary) {
       byte[] bytes =
           binary.getData() == null

@@ -10,23 +10,31 @@ import ca.uhn.fhir.rest.api.SummaryEnum;
 import ca.uhn.fhir.rest.api.server.RequestDetails;
 import ca.uhn.fhir.rest.api.server.ResponseDetails;
 import ca.uhn.fhir.rest.server.RestfulServerUtils;
+import ca.uhn.fhir.rest.server.exceptions.ResourceGoneException;
+import dev.auscult.report.ErasedAudio;
 import dev.auscult.store.Database;
 import dev.auscult.store.Fhir;
 import dev.auscult.store.Ids;
+import dev.auscult.store.StoredResource;
+import dev.auscult.store.audio.AudioRow;
+import dev.auscult.store.audio.AudioStore;
 import jakarta.inject.Singleton;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.Arrays;
 import java.util.Base64;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import org.hl7.fhir.r4.model.Binary;
 
 /**
- * Streams a Binary's audio from the database in slices, so that a download takes the same little
- * memory whatever its size. It goes as it is, unless the client names a FHIR format.
+ * Serves a Binary's audio, as it is unless the client names a FHIR format. From the database it
+ * comes in slices, so that a download takes the same little memory whatever its size. An object is
+ * fetched and checked whole before its first byte leaves.
  *
  * @see <a href="https://hl7.org/fhir/R4/binary.html#rest">Serving Binary resources</a>
  */
@@ -39,8 +47,10 @@ public final class BinaryResponses {
       Set.of(RestOperationTypeEnum.READ, RestOperationTypeEnum.VREAD);
 
   private final Database database;
+  private final AudioStore store;
 
-  BinaryResponses(Database database) {
+  BinaryResponses(Database database, AudioStore store) {
+    this.store = store;
     this.database = database;
   }
 
@@ -63,9 +73,16 @@ public final class BinaryResponses {
         || !READS.contains(request.getRestOperationType())) {
       return true;
     }
-    String id = binary.getIdPart();
-    String audio = database.call(tx -> tx.read("Binary", id).orElseThrow().audioSha256());
-    int size = database.call(transaction -> transaction.audio().size(audio));
+    AudioRow row =
+        database.call(
+            transaction ->
+                transaction
+                    .read("Binary", binary.getIdPart())
+                    .map(StoredResource::audioSha256)
+                    .map(transaction.audio()::row)
+                    .orElseThrow(() -> new ResourceGoneException(ErasedAudio.REASON)));
+    IntFunction<byte[]> audio = slices(row, Requests.admitted(request).memory());
+    int size = row.size();
     response.setHeader("ETag", "W/\"" + binary.getMeta().getVersionId() + "\"");
     response.setDateHeader("Last-Modified", binary.getMeta().getLastUpdated().getTime());
     Optional<EncodingEnum> format = namedFormat(request);
@@ -96,11 +113,20 @@ public final class BinaryResponses {
   }
 
   /** A transaction for each slice, so that a slow client holds no connection to the database. */
-  private void copy(String audio, int size, UnaryOperator<byte[]> encode, OutputStream out)
+  private IntFunction<byte[]> slices(AudioRow row, RequestMemory.Share memory) {
+    if (row.objectKey() == null) {
+      return from -> database.call(tx -> tx.audio().read(row.sha256(), from, SLICE_BYTES));
+    }
+    memory.add(row.size());
+    byte[] whole = store.read(row.sha256());
+    return from -> Arrays.copyOfRange(whole, from, Math.min(from + SLICE_BYTES, whole.length));
+  }
+
+  private static void copy(
+      IntFunction<byte[]> slices, int size, UnaryOperator<byte[]> encode, OutputStream out)
       throws IOException {
     for (int offset = 0; offset < size; offset += SLICE_BYTES) {
-      int from = offset;
-      out.write(encode.apply(database.call(tx -> tx.audio().read(audio, from, SLICE_BYTES))));
+      out.write(encode.apply(slices.apply(offset)));
     }
   }
 }

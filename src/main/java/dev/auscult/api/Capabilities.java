@@ -2,6 +2,7 @@ package dev.auscult.api;
 
 import ca.uhn.fhir.rest.annotation.Metadata;
 import ca.uhn.fhir.rest.api.server.RequestDetails;
+import dev.auscult.erasure.ErasureSettings;
 import dev.auscult.jobs.Dispatcher;
 import dev.auscult.report.Codes;
 import dev.auscult.report.Results;
@@ -34,14 +35,17 @@ public final class Capabilities {
       List.of("Provenance:target", "Provenance:entity", "AuditEvent:entity");
 
   private final boolean authenticates;
+  private final ErasureSettings erasure;
   private final String version;
   private final Instant started;
 
   Capabilities(
       Authenticator authenticator,
+      ErasureSettings erasure,
       Clock clock,
       @ConfigProperty(name = "quarkus.application.version") String version) {
     this.authenticates = authenticator.isEnabled();
+    this.erasure = erasure;
     this.version = version;
     this.started = clock.instant();
   }
@@ -89,7 +93,7 @@ public final class Capabilities {
     return statement;
   }
 
-  private static CapabilityStatementRestResourceComponent stored(ServedType served) {
+  private CapabilityStatementRestResourceComponent stored(ServedType served) {
     String type = served.type();
     CapabilityStatementRestResourceComponent resource =
         resource(type, TypeRestfulInteraction.VREAD, TypeRestfulInteraction.HISTORYINSTANCE)
@@ -120,9 +124,16 @@ public final class Capabilities {
         .filter(profile -> profile.getType().equals(type))
         .forEach(profile -> resource.addSupportedProfile(profile.getUrl()));
     DefinitionProvider.all(OperationDefinition.class)
-        .filter(operation -> operation.hasResource(type))
+        .filter(operation -> operation.hasResource(type) && isOffered(operation))
         .forEach(op -> resource.addOperation().setName(op.getCode()).setDefinition(op.getUrl()));
     return resource;
+  }
+
+  /** Legal holds are offered where there is erasure to hold off. */
+  private boolean isOffered(OperationDefinition operation) {
+    return operation.getCode().equals("purge")
+        ? erasure.allowsPurge()
+        : !operation.hasResource("Patient") || erasure.erases();
   }
 
   private static void describeSearch(
@@ -133,11 +144,13 @@ public final class Capabilities {
           .addSearchParam()
           .setName(parameter.name())
           .setType(
-              switch (parameter.kind()) {
-                case TOKEN, ID -> SearchParamType.TOKEN;
-                case REFERENCE -> SearchParamType.REFERENCE;
-                case DATE, ISSUED, LAST_UPDATED -> SearchParamType.DATE;
-              });
+              parameter.isText()
+                  ? SearchParamType.STRING
+                  : switch (parameter.kind()) {
+                    case TOKEN, ID -> SearchParamType.TOKEN;
+                    case REFERENCE -> SearchParamType.REFERENCE;
+                    case DATE, ISSUED, LAST_UPDATED -> SearchParamType.DATE;
+                  });
     }
     Include.references(type).forEach(p -> resource.addSearchInclude(type + ":" + p.name()));
     REVERSE_INCLUDES.forEach(resource::addSearchRevInclude);

@@ -38,6 +38,10 @@ public final class DefinitionProvider implements IResourceProvider {
       List.of(
           "CodeSystem-task",
           "OperationDefinition-Media-reanalyze",
+          "OperationDefinition-Patient-hold",
+          "OperationDefinition-Patient-holds",
+          "OperationDefinition-Patient-purge",
+          "OperationDefinition-Patient-release",
           "OperationDefinition-Task-retry");
 
   private static final Supplier<List<MetadataResource>> ALL =

@@ -62,7 +62,9 @@ final class FrontDoor {
       return;
     }
     HttpServerRequest request = context.request();
-    Caller caller = Caller.anonymous(request.remoteAddress().hostAddress());
+    Caller caller =
+        Caller.anonymous(request.remoteAddress().hostAddress())
+            .inRequest(request.getHeader("X-Request-Id"));
     String url = request.uri().replaceFirst("^/fhir/", "");
     context
         .vertx()

@@ -4,6 +4,7 @@ import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
 import dev.auscult.examination.Orders;
 import dev.auscult.jobs.Analyses;
 import dev.auscult.jobs.JobQueue.Urgency;
+import dev.auscult.report.ErasedAudio;
 import dev.auscult.report.SecurityLabels;
 import dev.auscult.security.Permission;
 import dev.auscult.store.AudioTable;
@@ -12,7 +13,6 @@ import dev.auscult.store.Search;
 import dev.auscult.store.StoredResource;
 import dev.auscult.store.Transaction;
 import jakarta.inject.Singleton;
-import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 /** Stores recordings, and starts or corrects their analysis in the same transaction. */
 @Singleton
 final class Intake {
-  private static final int SLICE_BYTES = 1 << 20;
+
   private static final Set<MediaStatus> MAY_LACK_AUDIO =
       Set.of(
           MediaStatus.PREPARATION,
@@ -75,15 +75,27 @@ final class Intake {
     String patient = change.checkedPatient(media);
     Optional<Media> previous = change.previous().map(stored -> stored.parse(Media.class));
     Orders.checkJoin(change.transaction(), media, previous);
-    String audio = attachAudio(change, media, previous, patient);
+    Optional<ExpiredRecording> expired = ExpiredRecording.of(change, previous);
+    boolean staysErased = expired.filter(it -> it.continuesIn(change, media)).isPresent();
+    ErasedAudio.setMarked(media, staysErased);
+    if (staysErased) {
+      media.setContent(expired.orElseThrow().content());
+    }
+    String audio = staysErased ? null : attachAudio(change, media, previous, patient);
     StoredResource stored = change.store(media, audio, patient);
     Transaction transaction = change.transaction();
 
-    String formerAudio = change.previous().map(StoredResource::audioSha256).orElse(null);
+    String formerAudio =
+        change
+            .previous()
+            .map(StoredResource::audioSha256)
+            .or(() -> expired.map(ExpiredRecording::sha256))
+            .orElse(null);
     if (formerAudio != null) {
       checkMove(change, stored);
       Optional<String> fault =
-          whyResultsAreWrong(previous.orElseThrow(), formerAudio, media, audio);
+          whyResultsAreWrong(
+              previous.orElseThrow(), formerAudio, media, staysErased ? formerAudio : audio);
       if (fault.isEmpty()) {
         change.consequences().addAll(analyses.follow(transaction, media));
         return stored;
@@ -218,21 +230,22 @@ final class Intake {
     Transaction transaction = change.transaction();
 
     StoredResource binary =
-        transaction
-            .resolve(content.getUrl())
+        Optional.of(content.getUrl())
+            .filter(transaction::pin)
+            .flatMap(transaction::resolve)
             .filter(stored -> stored.type().equals("Binary"))
             .filter(stored -> AudioAccess.mayAttach(change, stored, patient))
             .orElseThrow(
                 () ->
                     new UnprocessableEntityException("content.url names no Binary on this server"));
-    String audio = Objects.requireNonNull(binary.audioSha256());
     AudioTable table = transaction.audio();
-    int size = table.size(audio);
-    MessageDigest sha1 = DigestUtils.getSha1Digest();
-    for (int offset = 0; offset < size; offset += SLICE_BYTES) {
-      sha1.update(table.read(audio, offset, SLICE_BYTES));
+    String audio = binary.audioSha256();
+    if (audio == null || !table.isKeptFor(binary)) {
+      throw new UnprocessableEntityException(
+          "content.url names a Binary without audio. " + ErasedAudio.REASON);
     }
-    describe(content, binary.parse(Binary.class).getContentType(), size, sha1.digest());
+    describe(
+        content, binary.parse(Binary.class).getContentType(), table.size(audio), table.sha1(audio));
     content.setUrl(binary.reference());
     return audio;
   }

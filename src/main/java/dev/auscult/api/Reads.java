@@ -7,6 +7,7 @@ import dev.auscult.audit.Activity;
 import dev.auscult.audit.Actor;
 import dev.auscult.audit.AuditTrail;
 import dev.auscult.audit.Event;
+import dev.auscult.report.ErasedAudio;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
 import dev.auscult.store.Database;
@@ -16,6 +17,7 @@ import dev.auscult.store.SearchUrl;
 import dev.auscult.store.StoredResource;
 import dev.auscult.store.TimeRange;
 import dev.auscult.store.Transaction;
+import dev.auscult.store.audio.AudioStore;
 import jakarta.inject.Singleton;
 import java.util.List;
 import java.util.Objects;
@@ -32,10 +34,16 @@ public final class Reads {
       Set.of("_count", "_since", "_cursor", "_format", "_pretty", "_summary", "_elements");
 
   private final Database database;
+  private final AudioStore audioStore;
   private final AuditTrail trail;
   private final SubscriptionIntake subscriptions;
 
-  Reads(Database database, AuditTrail trail, SubscriptionIntake subscriptions) {
+  Reads(
+      Database database,
+      AudioStore audioStore,
+      AuditTrail trail,
+      SubscriptionIntake subscriptions) {
+    this.audioStore = audioStore;
     this.subscriptions = subscriptions;
     this.database = database;
     this.trail = trail;
@@ -69,12 +77,15 @@ public final class Reads {
     if (audio == null) {
       throw new ResourceNotFoundException(holder.reference() + " has no audio");
     }
-    return database.call(
+    database.run(
         transaction -> {
           visible(transaction, caller, holder.type(), holder.id());
+          if (!transaction.audio().isKeptFor(holder)) {
+            throw new ResourceGoneException(ErasedAudio.REASON);
+          }
           served(transaction, caller, Activity.READ, holder);
-          return transaction.audio().read(audio);
         });
+    return audioStore.read(audio);
   }
 
   SearchResult history(Caller caller, String type, String id, SearchUrl url) {
@@ -102,11 +113,13 @@ public final class Reads {
           trail.record(
               Event.of(Activity.HISTORY, Actor.of(caller))
                   .about(shown.isEmpty() ? List.of(current) : shown));
-          boolean whole = oldest == 1 && before == Integer.MAX_VALUE;
+          // A purge may have erased the first versions.
+          boolean last = oldest == 1 || transaction.history(type, id, oldest, 1).isEmpty();
+          boolean whole = last && before == Integer.MAX_VALUE;
           return new SearchResult(
               shown,
               List.of(),
-              oldest == 1 ? null : Integer.toString(oldest),
+              last ? null : Integer.toString(oldest),
               whole ? Long.valueOf(shown.size()) : null);
         });
   }
@@ -157,7 +170,10 @@ public final class Reads {
   private StoredResource served(
       Transaction transaction, Caller caller, Activity activity, StoredResource stored) {
     if (stored.deleted()) {
-      throw new ResourceGoneException(stored.reference() + " was deleted");
+      throw new ResourceGoneException(
+          stored.type().equals("Binary")
+              ? ErasedAudio.REASON
+              : stored.reference() + " was deleted");
     }
     Event event = Event.of(activity, Actor.of(caller));
     if (stored.type().equals("Binary")) {

@@ -3,6 +3,8 @@ package dev.auscult.api;
 import dev.auscult.jobs.MemoryBudget;
 import jakarta.inject.Singleton;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Lets large requests into a third of the heap by turns, and tells the rest to come back. */
 @Singleton
@@ -25,7 +27,14 @@ public final class RequestMemory {
   public final class Share implements AutoCloseable {
     private final MemoryBudget.Reservation reservation = budget.open();
 
+    private final List<Runnable> cleanUps = new ArrayList<>();
+
     private Share() {}
+
+    /** Runs an action that cannot fail, once the request has ended. */
+    void whenClosed(Runnable action) {
+      cleanUps.add(action);
+    }
 
     /** Waits for this much more, and throws a 429 if it does not become free soon. */
     public void add(long bytes) {
@@ -38,6 +47,7 @@ public final class RequestMemory {
     @Override
     public void close() {
       reservation.close();
+      cleanUps.forEach(Runnable::run);
     }
   }
 }

@@ -4,6 +4,7 @@ import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import dev.auscult.store.PatientMerges;
 import dev.auscult.store.Search;
 import dev.auscult.store.SearchUrl;
+import dev.auscult.store.TrailSearch;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,7 +15,7 @@ import java.util.Set;
 /**
  * A search URL, taken apart into what matches and how it is to be shown.
  *
- * @param patients criteria that name the patient, which merges may widen
+ * @param patients criteria that stored Patients and their merges may widen
  * @param chains criteria on what a reference points to, such as {@code patient.identifier}
  * @param countLimit how far matches are counted for {@code Bundle.total}; 0 for not at all
  */
@@ -47,7 +48,8 @@ record SearchRequest(
               includes.addAll(Include.parse(name, value, url.path()));
           default -> {
             String relative = base.isEmpty() ? value : value.replace(base + "/", "");
-            if (PatientMerges.namesPatient(url.path(), name)) {
+            if (PatientMerges.namesPatient(url.path(), name)
+                || TrailSearch.handles(url.path(), name)) {
               patients.add(Map.entry(name, relative));
             } else if (name.contains(".")) {
               chains.computeIfAbsent(name, key -> new ArrayList<>()).add(value);

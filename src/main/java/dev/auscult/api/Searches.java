@@ -12,12 +12,14 @@ import dev.auscult.security.Permission;
 import dev.auscult.store.Database;
 import dev.auscult.store.Page;
 import dev.auscult.store.PatientMerges;
-import dev.auscult.store.References;
+import dev.auscult.store.Reindexing;
 import dev.auscult.store.Search;
 import dev.auscult.store.SearchUrl;
 import dev.auscult.store.StoredResource;
+import dev.auscult.store.TrailSearch;
 import dev.auscult.store.Transaction;
 import jakarta.inject.Singleton;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -40,7 +42,10 @@ public final class Searches {
           "focus", "Media",
           "derived-from", "Media",
           "result", "Observation",
+          "based-on", "ServiceRequest",
           "device", "Device");
+
+  private static final Duration INDEX_PATIENCE = Duration.ofSeconds(10);
 
   private final Database database;
   private final AuditTrail trail;
@@ -73,6 +78,7 @@ public final class Searches {
       throw new MethodNotAllowedException("Binary cannot be searched. Search Media instead.");
     }
     SearchRequest request = SearchRequest.parse(url, base);
+    awaitIndex(url);
     return database.call(
         transaction -> {
           subscriptions.beforeReading(transaction, url.path());
@@ -88,7 +94,11 @@ public final class Searches {
               whole
                   ? Long.valueOf(page.matches().size())
                   : count(transaction, search, request.countLimit());
-          record(caller, url, Stream.concat(page.matches().stream(), included.stream()).toList());
+          record(
+              transaction,
+              caller,
+              url,
+              Stream.concat(page.matches().stream(), included.stream()).toList());
           return new SearchResult(page.matches(), included, page.next(), total);
         });
   }
@@ -105,7 +115,10 @@ public final class Searches {
   private static Search withChains(Transaction transaction, Caller caller, SearchRequest request) {
     Search search = request.search();
     for (Map.Entry<String, String> patient : request.patients()) {
-      search = PatientMerges.where(transaction, search, patient.getKey(), patient.getValue());
+      search =
+          TrailSearch.handles(search.type(), patient.getKey())
+              ? TrailSearch.where(transaction, search, patient.getKey(), patient.getValue())
+              : PatientMerges.where(transaction, search, patient.getKey(), patient.getValue());
     }
     for (Map.Entry<String, List<String>> chain : request.chains().entrySet()) {
       String[] links = chain.getKey().split("\\.", 2);
@@ -138,18 +151,20 @@ public final class Searches {
     return search;
   }
 
+  /** An auditor must never take a partial answer for the whole. */
+  private void awaitIndex(SearchUrl url) {
+    if (url.parameters().keySet().stream().anyMatch(name -> Reindexing.affects(url.path(), name))
+        && !Reindexing.run(database, INDEX_PATIENCE)) {
+      throw Refusals.retryLater(
+          503, "Older events are still being indexed for this parameter. Search again later.");
+    }
+  }
+
   /** A patient who was asked for is named in the event even if nothing was found. */
-  private void record(Caller caller, SearchUrl url, List<StoredResource> found) {
+  private void record(
+      Transaction transaction, Caller caller, SearchUrl url, List<StoredResource> found) {
     Event event =
         Event.of(Activity.SEARCH, Actor.of(caller)).query("GET /fhir/" + url).about(found);
-    for (String name : List.of("patient", "subject", "subject:Patient")) {
-      for (String value : url.parameters().getOrDefault(name, List.of())) {
-        String reference = value.contains("/") ? value : "Patient/" + value;
-        if (References.local(reference).filter(key -> key.type().equals("Patient")).isPresent()) {
-          event = event.patient(References.withoutVersion(reference));
-        }
-      }
-    }
-    trail.record(event);
+    trail.record(SoughtPatients.name(transaction, event, caller, url));
   }
 }

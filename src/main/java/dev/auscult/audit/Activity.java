@@ -23,7 +23,15 @@ public enum Activity {
   LINEAGE(AuditEventAction.R, "operation", null),
   REVIEW(AuditEventAction.U, "operation", null),
   EXPORT(AuditEventAction.R, null, null),
-  REPRODUCTION(AuditEventAction.E, "operation", null);
+  REPRODUCTION(AuditEventAction.E, "operation", null),
+  /** A purge was accepted. What it erases is in records of {@link #ERASURE}. */
+  PURGE(AuditEventAction.D, "operation", null),
+  /** Versions were erased. */
+  ERASURE(AuditEventAction.D, null, null),
+  /** Audio was erased at the end of its retention period. */
+  RETENTION(AuditEventAction.D, null, null),
+  HOLD(AuditEventAction.C, "operation", null),
+  RELEASE(AuditEventAction.D, "operation", null);
 
   private static final String SYSTEM = "https://auscult.dev/fhir/CodeSystem/activity";
   private static final String INTERACTION = "http://hl7.org/fhir/restful-interaction";
@@ -69,6 +77,8 @@ public enum Activity {
   Coding type() {
     return switch (this) {
       case ANALYSIS -> new Coding(BalpEvents.HL7 + "iso-21089-lifecycle", "transform", null);
+      case ERASURE, RETENTION ->
+          new Coding(BalpEvents.HL7 + "iso-21089-lifecycle", "destroy", null);
       case DELIVERY, EXPORT -> new Coding(BalpEvents.DICOM, "110106", "Export");
       default -> new Coding(BalpEvents.HL7 + "audit-event-type", "rest", null);
     };

@@ -1,5 +1,6 @@
 package dev.auscult.audit;
 
+import dev.auscult.security.CallContext;
 import dev.auscult.security.Caller;
 import org.jspecify.annotations.Nullable;
 
@@ -15,13 +16,29 @@ public record Actor(
     @Nullable String name,
     @Nullable String client,
     @Nullable String tokenId,
-    @Nullable String address) {
+    @Nullable String address,
+    CallContext context) {
 
   /** The server itself, at work on a job. */
   public static final Actor SERVER = new Actor("auscult", "Auscult", null, null, null);
 
+  /** An actor of whom nothing further is known. */
+  public Actor(
+      String user,
+      @Nullable String name,
+      @Nullable String client,
+      @Nullable String tokenId,
+      @Nullable String address) {
+    this(user, name, client, tokenId, address, CallContext.NONE);
+  }
+
   public static Actor of(Caller caller) {
     return new Actor(
-        caller.user(), caller.name(), caller.client(), caller.tokenId(), caller.address());
+        caller.user(),
+        caller.name(),
+        caller.client(),
+        caller.tokenId(),
+        caller.address(),
+        caller.context());
   }
 }

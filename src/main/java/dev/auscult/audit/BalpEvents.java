@@ -3,6 +3,7 @@ package dev.auscult.audit;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.auscult.audit.Event.PatientKey;
+import dev.auscult.security.CallContext;
 import dev.auscult.store.References;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -34,6 +35,8 @@ final class BalpEvents {
 
   private static final String PROFILES =
       "https://profiles.ihe.net/ITI/BALP/StructureDefinition/IHE.BasicAudit.";
+  private static final String ENTITY_TYPES =
+      "https://profiles.ihe.net/ITI/BALP/CodeSystem/BasicAuditEntityType";
   private static final String APPLICATION = "110150";
   private static final String DESTINATION = "110152";
   private static final String SOURCE = "110153";
@@ -44,6 +47,7 @@ final class BalpEvents {
   private static final Set<String> STORED_TYPES =
       Set.of(
           "Media",
+          "ServiceRequest",
           "Binary",
           "Task",
           "Observation",
@@ -110,6 +114,13 @@ final class BalpEvents {
     if (patient != null) {
       entity(audit, "1", "1").setWhat(patient.toReference());
     }
+    String requestId = event.actor.context().requestId();
+    if (requestId != null) {
+      audit
+          .addEntity()
+          .setType(new Coding(ENTITY_TYPES, "XrequestId", null))
+          .setWhat(known(requestId));
+    }
     String pattern = event.activity.pattern();
     if (pattern != null && complete && event.outcome == AuditEventOutcome._0) {
       audit.getMeta().addProfile(PROFILES + (patient == null ? "" : "Patient") + pattern);
@@ -156,6 +167,14 @@ final class BalpEvents {
     if (actor.tokenId() != null) {
       user.addPolicy("urn:ietf:params:oauth:jti:" + actor.tokenId());
     }
+    CallContext context = actor.context();
+    user.getWho().getIdentifier().setSystem(context.issuer());
+    context.roles().forEach(role -> user.addRole(concept(role)));
+    context.purposes().forEach(purpose -> user.addPurposeOfUse(concept(purpose)));
+  }
+
+  private static CodeableConcept concept(CallContext.Code code) {
+    return new CodeableConcept(new Coding(code.system(), code.code(), null));
   }
 
   /** The patterns allow one entity of the type "system object", so the rest go by their own. */
@@ -199,7 +218,7 @@ final class BalpEvents {
   }
 
   /** Also replaces control characters, which FHIR strings and XML cannot hold. */
-  private static String shorten(String text) {
+  static String shorten(String text) {
     return text.substring(0, Math.min(text.length(), MAX_TEXT)).replaceAll("\\p{Cc}", " ");
   }
 }

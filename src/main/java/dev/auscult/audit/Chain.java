@@ -58,6 +58,23 @@ final class Chain {
    * @return how many versions it linked
    */
   int seal(Connection connection) throws SQLException {
+    int linked = sealBatch(connection);
+    connection.commit();
+    return linked;
+  }
+
+  /**
+   * Seals all that waits, this transaction's own versions included. Other sealers wait until it
+   * ends.
+   */
+  void sealWithoutCommitting(Connection connection) throws SQLException {
+    int linked;
+    do {
+      linked = sealBatch(connection);
+    } while (linked == BATCH);
+  }
+
+  private int sealBatch(Connection connection) throws SQLException {
     try (Statement statement = connection.createStatement()) {
       // The limit ends the turn of a process that is frozen in the middle of it.
       statement.execute(
@@ -68,7 +85,6 @@ final class Chain {
     if (!entries.isEmpty()) {
       link(connection, entries);
     }
-    connection.commit();
     return entries.size();
   }
 

@@ -1,5 +1,6 @@
 package dev.auscult.audit;
 
+import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.auscult.store.SetupException;
 import java.io.IOException;
@@ -41,7 +42,11 @@ public record Checkpoint(
   /** Reads a checkpoint that was kept outside the database. */
   public static Checkpoint read(Path file) {
     try {
-      return JSON.readValue(file.toFile(), Checkpoint.class);
+      return JSON.readerFor(Checkpoint.class)
+          .withFeatures(
+              DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES,
+              DeserializationFeature.FAIL_ON_NULL_CREATOR_PROPERTIES)
+          .readValue(file.toFile());
     } catch (IOException e) {
       throw new SetupException(file + " cannot be read as a checkpoint: " + e.getMessage(), e);
     }

@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.hl7.fhir.r4.model.AuditEvent.AuditEventOutcome;
+import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +34,12 @@ public final class Event {
     Reference toReference() {
       Reference patient = new Reference(reference);
       if (reference == null) {
-        patient.setType("Patient").getIdentifier().setSystem(system).setValue(value);
+        // A search chooses these words.
+        patient
+            .setType("Patient")
+            .getIdentifier()
+            .setSystem(system == null ? null : BalpEvents.shorten(system).replace(" ", "%20"))
+            .setValue(BalpEvents.shorten(String.valueOf(value)));
       }
       return patient;
     }
@@ -86,6 +92,16 @@ public final class Event {
       patients.add(byReference(reference));
     }
     return this;
+  }
+
+  /** Names a patient by an identifier alone. */
+  public Event patientKnownAs(Identifier identifier) {
+    patients.add(new PatientKey(null, identifier.getSystem(), identifier.getValue()));
+    return this;
+  }
+
+  public boolean namesPatient() {
+    return !patients.isEmpty();
   }
 
   /** The request, such as {@code GET /fhir/Observation?patient=Patient/p1}. */

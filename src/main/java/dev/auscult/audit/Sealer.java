@@ -1,10 +1,10 @@
 package dev.auscult.audit;
 
-import dev.auscult.store.Committing;
 import dev.auscult.store.Database;
 import dev.auscult.store.Environment;
 import dev.auscult.store.Postgres;
 import dev.auscult.store.SetupException;
+import dev.auscult.store.Stamping;
 import io.quarkus.runtime.ShutdownEvent;
 import io.quarkus.runtime.StartupEvent;
 import jakarta.annotation.Priority;
@@ -60,8 +60,18 @@ public final class Sealer {
     return database.call(transaction -> transaction.session().doReturningWork(this::readState));
   }
 
-  void stamp(@Observes Committing committing) {
-    committing.transaction().session().doWork(it -> chain.stamp(it, committing.versions()));
+  void stamp(@Observes Stamping stamping) {
+    stamping
+        .transaction()
+        .session()
+        .doWork(
+            connection -> {
+              chain.stamp(connection, stamping.versions());
+              if (stamping.versions().stream()
+                  .anyMatch(it -> ErasureRecord.isOne(it.type(), it.id()))) {
+                chain.sealWithoutCommitting(connection);
+              }
+            });
   }
 
   void start(@Observes StartupEvent event) {

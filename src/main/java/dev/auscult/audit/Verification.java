@@ -10,6 +10,20 @@ import org.jspecify.annotations.Nullable;
  * @param recordings how many of those had their audio checked too
  * @param unsealed how many were still waiting to be sealed, and so are not proved
  * @param newest the last checkpoint that was checked
+ * @param erased how many versions are gone, each with a sealed record of its erasure
+ * @param erasedAudio how many recordings remain without their audio, likewise
  */
 public record Verification(
-    @Nullable String broken, long sealed, long recordings, long unsealed, Checkpoint newest) {}
+    @Nullable String broken,
+    long sealed,
+    long recordings,
+    long unsealed,
+    Checkpoint newest,
+    long erased,
+    long erasedAudio) {
+  /** Of a chain from which nothing was erased. */
+  public Verification(
+      @Nullable String broken, long sealed, long recordings, long unsealed, Checkpoint newest) {
+    this(broken, sealed, recordings, unsealed, newest, 0, 0);
+  }
+}

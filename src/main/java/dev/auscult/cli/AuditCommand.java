@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.auscult.audit.AuditDirectory;
 import dev.auscult.audit.Checkpoint;
+import dev.auscult.audit.ObjectCheck;
 import dev.auscult.audit.TrailExport;
 import dev.auscult.audit.Verification;
 import dev.auscult.audit.Verifier;
@@ -12,6 +13,8 @@ import dev.auscult.store.Environment;
 import dev.auscult.store.Postgres;
 import dev.auscult.store.SetupException;
 import dev.auscult.store.TimeRange;
+import dev.auscult.store.audio.AudioUnavailableException;
+import dev.auscult.store.audio.Bucket;
 import java.io.BufferedWriter;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -24,6 +27,7 @@ import java.sql.SQLException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -53,10 +57,16 @@ final class AuditCommand {
               names = "--checkpoint",
               paramLabel = "FILE",
               description = "A checkpoint that you kept, which the database must still hold.")
-          @Nullable List<Path> checkpointFiles) {
+          @Nullable List<Path> checkpointFiles,
+      @Option(
+              names = "--since",
+              paramLabel = "FILE",
+              description =
+                  "A checkpoint up to which you trust the record. Only what follows it is checked.")
+          @Nullable Path sinceFile) {
     AuditDirectory directory = new AuditDirectory(environment);
     return withDatabase(
-        connection -> {
+        (postgres, connection) -> {
           List<VerifyingKey> keys =
               keyFiles == null
                   ? directory.verifyingKeys()
@@ -70,7 +80,21 @@ final class AuditCommand {
                   directory.checkpointFiles().stream(),
                   Stream.ofNullable(checkpointFiles).flatMap(List::stream))
               .forEach(file -> kept.put(file.toString(), Checkpoint.read(file)));
-          return print(Verifier.verify(connection, keys, kept), !kept.isEmpty());
+          Verifier verifier =
+              new Verifier(keys, kept).reporting(new ProgressLines("Checked", "links")::show);
+          Checkpoint since = sinceFile == null ? null : Checkpoint.read(sinceFile);
+          if (since != null) {
+            verifier.since(String.valueOf(sinceFile), since);
+          }
+          Optional<Bucket> bucket = Bucket.from(environment);
+          bucket.ifPresent(it -> verifier.withObjects(new ObjectCheck(it, postgres)));
+          try {
+            return print(verifier.run(connection), since, since != null || !kept.isEmpty());
+          } catch (AudioUnavailableException e) {
+            throw new SetupException(e.detail(), e);
+          } finally {
+            bucket.ifPresent(Bucket::close);
+          }
         });
   }
 
@@ -85,7 +109,7 @@ final class AuditCommand {
       @Option(names = "--to", paramLabel = "DATE", description = "The last, which is included.")
           @Nullable String to) {
     return withDatabase(
-        connection -> {
+        (postgres, connection) -> {
           long start = from == null ? Long.MIN_VALUE : range("--from", from).startMillis();
           long end = to == null ? Long.MAX_VALUE : range("--to", to).endMillis();
           // System.out would hide a full disk, and leave an export short without a word.
@@ -108,16 +132,29 @@ final class AuditCommand {
     }
   }
 
-  private static int print(Verification result, boolean hadOutsideCheckpoint) {
+  private static int print(
+      Verification result, @Nullable Checkpoint since, boolean hadOutsideCheckpoint) {
     if (result.broken() != null) {
       System.out.println("BROKEN: " + result.broken() + ".");
       return BROKEN;
     }
     System.out.printf(
-        "Intact: %s and the audio of %s, under %s.%n",
+        "Intact%s: %s and the audio of %s, under %s.%n",
+        since == null ? "" : " since checkpoint " + since.number(),
         count(result.sealed(), "record"),
         count(result.recordings(), "recording"),
-        count(result.newest().number(), "signed checkpoint"));
+        count(
+            result.newest().number() - (since == null ? 0 : since.number()), "signed checkpoint"));
+    if (result.erased() + result.erasedAudio() > 0) {
+      System.out.printf(
+          "Erased, each under a sealed record: %s, and the audio alone of %s.%n",
+          count(result.erased(), "record"), count(result.erasedAudio(), "recording"));
+    }
+    if (since != null) {
+      System.out.printf(
+          "Not checked: links 1 to %d, up to %s. A record or recording of that time that has been altered, deleted or hidden since would not show, nor a record inserted with a date of that time.%n",
+          since.seq(), since.signedAt());
+    }
     if (result.sealed() > 0) {
       System.out.printf(
           "The newest was signed %s by key %s.%n",
@@ -143,7 +180,7 @@ final class AuditCommand {
   private int withDatabase(Work work) {
     try (Postgres postgres = Postgres.openExisting(environment);
         Connection connection = postgres.connect()) {
-      return work.run(connection);
+      return work.run(postgres, connection);
     } catch (SetupException | SQLException | IOException e) {
       System.err.println("auscult: " + e.getMessage());
       return COULD_NOT_RUN;
@@ -151,6 +188,6 @@ final class AuditCommand {
   }
 
   private interface Work {
-    int run(Connection connection) throws SQLException, IOException;
+    int run(Postgres postgres, Connection connection) throws SQLException, IOException;
   }
 }

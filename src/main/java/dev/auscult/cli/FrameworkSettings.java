@@ -1,10 +1,12 @@
 package dev.auscult.cli;
 
 import dev.auscult.console.SignIn;
+import dev.auscult.erasure.ErasureSettings;
 import dev.auscult.jobs.JobSettings;
 import dev.auscult.security.AccessSettings;
 import dev.auscult.store.Environment;
 import dev.auscult.store.Postgres;
+import dev.auscult.store.audio.BucketSettings;
 import java.net.URI;
 import java.util.HashMap;
 import java.util.List;
@@ -18,6 +20,8 @@ final class FrameworkSettings {
   /** All that needs no database, so that a mistake is reported before one is started. */
   static Map<String, String> of(Environment environment) {
     AccessSettings access = AccessSettings.from(environment);
+    BucketSettings.from(environment);
+    ErasureSettings.from(environment);
     Map<String, String> properties = new HashMap<>();
     // FHIR clients write identifier=system|value without escaping the bar, which java.net.URI
     // refuses.

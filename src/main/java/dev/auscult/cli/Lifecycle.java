@@ -1,5 +1,7 @@
 package dev.auscult.cli;
 
+import dev.auscult.erasure.Housekeeping;
+import dev.auscult.jobs.JobSettings;
 import dev.auscult.jobs.Workers;
 import dev.auscult.store.Postgres;
 import dev.auscult.store.SetupException;
@@ -25,9 +27,13 @@ final class Lifecycle {
 
   private final Postgres postgres;
   private final Workers workers;
+  private final Housekeeping housekeeping;
+  private final boolean works;
   private volatile boolean ready;
 
-  Lifecycle(Postgres postgres, Workers workers) {
+  Lifecycle(Postgres postgres, Workers workers, Housekeeping housekeeping, JobSettings jobs) {
+    this.housekeeping = housekeeping;
+    this.works = jobs.works();
     this.postgres = postgres;
     this.workers = workers;
   }
@@ -41,6 +47,9 @@ final class Lifecycle {
 
   void ready() {
     ready = true;
+    if (works) {
+      housekeeping.start();
+    }
     if (postgres.isEmbedded()) {
       Thread watch = new Thread(this::keepDatabaseRunning, "database-watch");
       watch.setDaemon(true);
@@ -50,6 +59,7 @@ final class Lifecycle {
 
   void drain(@Observes @Priority(1) ShutdownEvent event) {
     ready = false;
+    housekeeping.stop();
     workers.drain();
   }
 

@@ -34,6 +34,7 @@ import picocli.CommandLine.ScopeType;
       CalibrateCommand.class,
       DatasetCommand.class,
       AuditCommand.class,
+      AudioCommand.class,
       BenchCommand.class,
     })
 public final class Main {

@@ -1,5 +1,6 @@
 package dev.auscult.cli;
 
+import dev.auscult.erasure.ErasureSettings;
 import dev.auscult.hl7.Hl7Settings;
 import dev.auscult.jobs.JobSettings;
 import dev.auscult.jobs.Operator;
@@ -81,5 +82,11 @@ final class ServerBeans {
   @Singleton
   Hl7Settings hl7(Environment environment) {
     return Hl7Settings.from(environment);
+  }
+
+  @Produces
+  @Singleton
+  ErasureSettings erasure(Environment environment) {
+    return ErasureSettings.from(environment);
   }
 }

@@ -31,7 +31,9 @@ public final class AuditPage {
           new Choice("review", "Review"),
           new Choice("export", "Export"),
           new Choice("reproduction", "Reproduction"),
-          new Choice("delivery", "Delivery"));
+          new Choice("delivery", "Delivery"),
+          new Choice("purge,erasure,retention", "Erasure"),
+          new Choice("hold,release", "Legal hold"));
 
   private final Visitor visitor;
   private final Searches searches;

@@ -36,7 +36,8 @@ public record AuditRow(
     String query = "";
     List<String> resources = new ArrayList<>();
     for (AuditEventEntityComponent entity : event.getEntity()) {
-      switch (entity.getRole().getCode()) {
+      switch (Objects.requireNonNullElse(entity.getRole().getCode(), "")) {
+        case "" -> {} // The request's id.
         case "1" -> patient = name(entity.getWhat());
         case "24" -> query = entity.getDescription();
         default -> resources.add(References.withoutVersion(name(entity.getWhat())));

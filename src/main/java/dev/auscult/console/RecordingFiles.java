@@ -1,6 +1,7 @@
 package dev.auscult.console;
 
 import ca.uhn.fhir.rest.server.exceptions.ForbiddenOperationException;
+import ca.uhn.fhir.rest.server.exceptions.ResourceGoneException;
 import dev.auscult.api.RequestMemory;
 import dev.auscult.audio.AudioDecoder;
 import dev.auscult.audio.Recording;
@@ -10,11 +11,13 @@ import dev.auscult.audit.AuditTrail;
 import dev.auscult.audit.Event;
 import dev.auscult.lineage.Lineage;
 import dev.auscult.lineage.Lineages;
+import dev.auscult.report.ErasedAudio;
 import dev.auscult.report.Run;
 import dev.auscult.report.Spectrogram;
 import dev.auscult.security.Caller;
 import dev.auscult.security.Permission;
 import dev.auscult.store.Database;
+import dev.auscult.store.audio.AudioStore;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
@@ -31,10 +34,17 @@ public final class RecordingFiles {
 
   private final Visitor visitor;
   private final Database database;
+  private final AudioStore audioStore;
   private final AuditTrail trail;
   private final RequestMemory memory;
 
-  RecordingFiles(Visitor visitor, Database database, AuditTrail trail, RequestMemory memory) {
+  RecordingFiles(
+      Visitor visitor,
+      Database database,
+      AudioStore audioStore,
+      AuditTrail trail,
+      RequestMemory memory) {
+    this.audioStore = audioStore;
     this.visitor = visitor;
     this.database = database;
     this.trail = trail;
@@ -45,29 +55,46 @@ public final class RecordingFiles {
   @Path("spectrogram.png")
   @Produces("image/png")
   public byte[] spectrogram(@RestPath String id) {
-    return render(id, Spectrogram::detailed);
+    Lineage lineage = lineage(id);
+    if (isKept(lineage)) {
+      return render(lineage, Spectrogram::detailed);
+    }
+    trail.record(Event.of(Activity.READ, Actor.of(visitor.caller())).about(lineage.report()));
+    return ErasedAudio.picture(
+        database.call(tx -> Lineage.ofFirstVersion(tx, id)).results().report());
   }
 
   @GET
   @Path("audio.wav")
   @Produces("audio/wav")
   public byte[] audio(@RestPath String id, @RestQuery("for") @Nullable String output) {
-    return render(id, recording -> Playback.wav(recording, !"headphones".equals(output)));
+    Lineage lineage = lineage(id);
+    if (!isKept(lineage)) {
+      throw new ResourceGoneException(ErasedAudio.REASON);
+    }
+    return render(lineage, recording -> Playback.wav(recording, !"headphones".equals(output)));
   }
 
-  private byte[] render(String reportId, Function<Recording, byte[]> renderer) {
+  private Lineage lineage(String reportId) {
     Caller caller = visitor.caller();
     Lineage lineage = database.call(tx -> Lineage.of(tx, Lineages.report(tx, caller, reportId)));
     if (!caller.may(Permission.READ, lineage.media())) {
       throw new ForbiddenOperationException("The token's scopes do not allow you to read Media");
     }
+    return lineage;
+  }
+
+  private boolean isKept(Lineage lineage) {
+    return database.call(transaction -> transaction.audio().isKeptFor(lineage.media()));
+  }
+
+  private byte[] render(Lineage lineage, Function<Recording, byte[]> renderer) {
     Run run = lineage.results().runs().get(0);
     long size = database.call(transaction -> transaction.audio().size(run.audioSha256()));
     long needed = 2 * size + Math.round(BYTES_PER_SECOND * run.durationSeconds());
     try (RequestMemory.Share unused = memory.reserve(needed)) {
-      trail.record(Event.of(Activity.VREAD, Actor.of(caller)).about(lineage.media()));
-      byte[] audio = database.call(transaction -> transaction.audio().read(run.audioSha256()));
-      return renderer.apply(AudioDecoder.decode(audio));
+      trail.record(Event.of(Activity.VREAD, Actor.of(visitor.caller())).about(lineage.media()));
+      return renderer.apply(AudioDecoder.decode(audioStore.read(run.audioSha256())));
     }
   }
 }

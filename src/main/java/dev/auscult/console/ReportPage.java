@@ -13,6 +13,7 @@ import dev.auscult.jobs.Reproductions;
 import dev.auscult.lineage.Lineage;
 import dev.auscult.lineage.Lineages;
 import dev.auscult.lineage.Reproduction;
+import dev.auscult.report.ErasedAudio;
 import dev.auscult.report.Examination;
 import dev.auscult.review.Review;
 import dev.auscult.review.Reviews;
@@ -90,14 +91,16 @@ public final class ReportPage {
     if (blindReviews.hides(caller, lineage.media().id())) {
       return Templates.blind(visitor.frame(), BlindView.of(view));
     }
+    DiagnosticReport report = lineage.report().parse(DiagnosticReport.class);
     Optional<SoundLabels> heard =
         view.withdrawn() ? Optional.empty() : blindReviews.heard(lineage.media().id());
     return Templates.report(
         visitor.frame(),
         view,
+        ErasedAudio.isMarked(report),
         caller.may(Permission.UPDATE, lineage.report()),
         heard.map(ReportView.Heard::of).orElse(List.of()),
-        links(lineage.report().parse(DiagnosticReport.class)));
+        links(report));
   }
 
   @POST
@@ -237,7 +240,11 @@ public final class ReportPage {
     return database
         .call(transaction -> transaction.read("Media", lineage.media().id()))
         .filter(now -> Objects.equals(now.patient(), lineage.media().patient()))
-        .filter(now -> Objects.equals(now.audioSha256(), lineage.media().audioSha256()))
+        // A Media names no audio once retention has erased it.
+        .filter(
+            now ->
+                now.audioSha256() == null
+                    || now.audioSha256().equals(lineage.media().audioSha256()))
         .orElse(lineage.media())
         .parse(Media.class);
   }

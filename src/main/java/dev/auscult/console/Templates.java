@@ -33,6 +33,7 @@ final class Templates {
   static native TemplateInstance report(
       Frame frame,
       ReportView report,
+      boolean audioErased,
       boolean mayReview,
       List<ReportView.Heard> blind,
       List<ReportPage.Link> links);

@@ -64,13 +64,14 @@ class Visitor {
                 "Signing in is not set up. The operator must set AUSCULT_CONSOLE_CLIENT_ID.")
             .addResponseHeader("WWW-Authenticate", "Bearer realm=\"auscult\"");
       }
+      caller = caller.inRequest(requestId());
     }
     return caller;
   }
 
   /** The caller as far as is known, without asking anyone to sign in. */
   Caller known() {
-    return caller == null ? Caller.anonymous(address()) : caller;
+    return caller == null ? Caller.anonymous(address()).inRequest(requestId()) : caller;
   }
 
   Frame frame() {
@@ -113,14 +114,11 @@ class Visitor {
   /** Many providers put a person's name in the ID token only. */
   private static Caller named(Caller bearer, SecurityIdentity identity) {
     Object name = identity.getPrincipal() instanceof JsonWebToken id ? id.getClaim("name") : null;
-    return new Caller(
-        bearer.user(),
-        name == null ? null : name.toString(),
-        bearer.client(),
-        bearer.tokenId(),
-        bearer.address(),
-        bearer.scopes(),
-        bearer.patient());
+    return bearer.named(name == null ? null : name.toString());
+  }
+
+  private @Nullable String requestId() {
+    return request.getHeader("X-Request-Id");
   }
 
   private @Nullable String address() {

@@ -81,6 +81,10 @@ final class DeliveryJob implements DeliveryHandler {
 
   /** What becomes of a job that is not to be sent, or not yet. */
   private Optional<Outcome> withoutSending(Transaction transaction, Delivery delivery) {
+    if (!transaction.pin(delivery.resource())
+        || transaction.resolve(delivery.subject()).isEmpty()) {
+      return Optional.of(Outcome.ENDED); // It has been erased.
+    }
     StoredResource current = transaction.resolve(delivery.resource()).orElseThrow();
     boolean withdrawn = ReportVersion.isWithdrawn(current);
     if (!RestHookNotices.serves(delivery)) {
@@ -225,7 +229,7 @@ final class DeliveryJob implements DeliveryHandler {
     }
 
     private int currentVersion(Transaction transaction) {
-      return transaction.resolve(delivery.resource()).orElseThrow().version();
+      return transaction.resolve(delivery.resource()).map(StoredResource::version).orElse(0);
     }
 
     private void change(Transaction transaction, Consumer<DeliveryState> change) {

@@ -47,6 +47,9 @@ class DeliveryState {
       String destination,
       String resource,
       Consumer<DeliveryState> change) {
+    if (!transaction.pin(resource)) {
+      return; // It has been erased.
+    }
     transaction.lock(destination + ":" + resource);
     DeliveryState state = read(transaction, destination, resource);
     change.accept(state);

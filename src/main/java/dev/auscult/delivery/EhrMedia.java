@@ -45,7 +45,8 @@ record EhrMedia(
     String copyId = id;
     if (ClientChosenIds.contains(transaction, current)) {
       // The first version holds its time, so no other server's Media leads to the same id.
-      String first = transaction.read("Media", id, 1).orElseThrow().sha256();
+      // A purge of an earlier patient may have erased it, and the oldest that is left must then do.
+      String first = transaction.oldest("Media", id).orElseThrow().sha256();
       copyId = UUID.nameUUIDFromBytes(first.getBytes(UTF_8)).toString();
     }
     return new EhrMedia(

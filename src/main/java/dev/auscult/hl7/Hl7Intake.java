@@ -184,7 +184,9 @@ final class Hl7Intake {
     }
     if (Outages.isOutage(failure)) {
       return new Hl7Refusal(
-          Kind.PASSING, "", "The database is unavailable. Send the message again.");
+          Kind.PASSING,
+          "",
+          "The database or the audio store is unavailable. Send the message again.");
     }
     LOG.errorf("An HL7 message failed with %s", Faults.describe(failure));
     return new Hl7Refusal(Kind.PASSING, "", "The server failed. Its log has the details.");

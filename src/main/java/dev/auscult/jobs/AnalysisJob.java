@@ -8,12 +8,16 @@ import dev.auscult.audit.Activity;
 import dev.auscult.audit.Actor;
 import dev.auscult.audit.AuditTrail;
 import dev.auscult.audit.Event;
+import dev.auscult.report.ErasedAudio;
 import dev.auscult.report.Results;
 import dev.auscult.report.Run;
 import dev.auscult.store.Database;
 import dev.auscult.store.References;
 import dev.auscult.store.StoredResource;
 import dev.auscult.store.Transaction;
+import dev.auscult.store.audio.AudioDamagedException;
+import dev.auscult.store.audio.AudioErasedException;
+import dev.auscult.store.audio.AudioStore;
 import io.micrometer.core.instrument.MeterRegistry;
 import jakarta.inject.Singleton;
 import java.time.Clock;
@@ -41,6 +45,7 @@ final class AnalysisJob {
   private static final Duration NO_LIMIT = Duration.ofDays(365);
 
   private final Database database;
+  private final AudioStore audioStore;
   private final Analyst analyst;
   private final AuditTrail trail;
   private final MeterRegistry meters;
@@ -50,6 +55,7 @@ final class AnalysisJob {
 
   AnalysisJob(
       Database database,
+      AudioStore audioStore,
       Analyst analyst,
       AuditTrail trail,
       MeterRegistry meters,
@@ -57,6 +63,7 @@ final class AnalysisJob {
       Operator operator) {
     this.operator = operator;
     this.database = database;
+    this.audioStore = audioStore;
     this.analyst = analyst;
     this.trail = trail;
     this.meters = meters;
@@ -121,12 +128,16 @@ final class AnalysisJob {
 
   private void analyze(Order order, Media media) {
     String id = order.stored().versionedReference();
-    String audio = Objects.requireNonNull(order.media().audioSha256());
+    String audio = order.media().audioSha256();
+    if (audio == null) {
+      fail(id, ErasedAudio.REASON);
+      return;
+    }
     Recording recording;
     try {
-      byte[] bytes = timed("load", () -> database.call(tx -> tx.audio().read(audio)));
+      byte[] bytes = timed("load", () -> audioStore.read(audio));
       recording = timed("decode", () -> AudioDecoder.decode(bytes));
-    } catch (UnusableAudioException e) {
+    } catch (UnusableAudioException | AudioDamagedException | AudioErasedException e) {
       fail(id, String.valueOf(e.getMessage()));
       return;
     }
@@ -181,18 +192,17 @@ final class AnalysisJob {
     return openOrder(transaction, id);
   }
 
-  /** Empty once the Task has moved on: it was completed, failed or cancelled. */
+  /** Empty once the Task has moved on: it was completed, failed, cancelled or erased. */
   private static Optional<Order> openOrder(Transaction transaction, String id) {
     return transaction
         .resolve(References.withoutVersion(id))
         .filter(stored -> stored.versionedReference().equals(id))
-        .map(
+        .flatMap(
             stored -> {
               Task task = stored.parse(Task.class);
-              return new Order(
-                  stored,
-                  task,
-                  transaction.read("Media", TaskResources.mediaId(task)).orElseThrow());
+              return transaction
+                  .read("Media", TaskResources.mediaId(task))
+                  .map(media -> new Order(stored, task, media));
             });
   }
 

@@ -1,7 +1,9 @@
 package dev.auscult.jobs;
 
+import com.google.common.collect.Lists;
 import dev.auscult.report.Codes;
 import dev.auscult.store.Search;
+import dev.auscult.store.Sql;
 import dev.auscult.store.StoredResource;
 import dev.auscult.store.Transaction;
 import jakarta.inject.Singleton;
@@ -10,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Task;
 import org.hl7.fhir.r4.model.Task.TaskStatus;
@@ -40,6 +43,24 @@ public final class DeliveryTasks {
     return (task.hasFocus() ? task.getFocus() : task.getReasonReference()).getReference();
   }
 
+  /** The Tasks of the failed notices of a Media, to any Subscription that there has been. */
+  public static List<StoredResource> ofMedia(Transaction transaction, String media) {
+    List<String> subscriptions =
+        Sql.column(
+            transaction.session(),
+            String.class,
+            "select id from resource where type = 'Subscription'");
+    return Lists.partition(subscriptions, Search.MAX_COUNT).stream()
+        .map(
+            some ->
+                some.stream()
+                    .map(id -> IDENTIFIER + "|" + key(new Delivery("Subscription/" + id, media)))
+                    .collect(Collectors.joining(",")))
+        .flatMap(
+            keys -> transaction.searchAll(Search.of("Task").where("identifier", keys)).stream())
+        .toList();
+  }
+
   /**
    * Shows a failure.
    *
@@ -48,7 +69,13 @@ public final class DeliveryTasks {
    */
   public void failed(
       Transaction transaction, Delivery delivery, String reason, int failures, boolean givenUp) {
-    StoredResource subject = transaction.resolve(delivery.subject()).orElseThrow();
+    StoredResource subject =
+        transaction.pin(delivery.resource())
+            ? transaction.resolve(delivery.subject()).orElse(null)
+            : null;
+    if (subject == null) {
+      return; // It has been erased.
+    }
     // Otherwise a dead subscriber to Tasks would be told of its own failures for ever.
     if (subject.type().equals("Task") && TaskResources.isDelivery(subject.parse(Task.class))) {
       return;

@@ -9,22 +9,27 @@ import dev.auscult.audio.AudioDecoder;
 import dev.auscult.audio.Reading;
 import dev.auscult.audio.Recording;
 import dev.auscult.audio.UnusableAudioException;
-import dev.auscult.digest.Sha256;
 import dev.auscult.lineage.Comparison;
 import dev.auscult.lineage.Lineage;
 import dev.auscult.lineage.ModelArchive;
 import dev.auscult.lineage.Reproduction;
 import dev.auscult.methods.ModelShelf;
 import dev.auscult.network.ModelException;
+import dev.auscult.report.ErasedAudio;
 import dev.auscult.report.Results;
 import dev.auscult.report.Run;
 import dev.auscult.store.Database;
+import dev.auscult.store.Sql;
+import dev.auscult.store.audio.AudioDamagedException;
+import dev.auscult.store.audio.AudioErasedException;
+import dev.auscult.store.audio.AudioStore;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +43,7 @@ final class ReproductionJob implements WorkerJob {
   private static final ObjectMapper JSON = new ObjectMapper();
 
   private final Database database;
+  private final AudioStore audioStore;
   private final ModelArchive archive;
   private final JobSettings settings;
 
@@ -52,7 +58,9 @@ final class ReproductionJob implements WorkerJob {
     }
   }
 
-  ReproductionJob(Database database, ModelArchive archive, JobSettings settings) {
+  ReproductionJob(
+      Database database, AudioStore audioStore, ModelArchive archive, JobSettings settings) {
+    this.audioStore = audioStore;
     this.database = database;
     this.archive = archive;
     this.settings = settings;
@@ -69,7 +77,10 @@ final class ReproductionJob implements WorkerJob {
     Answer answer;
     try {
       answer = reproduce(reportId);
-    } catch (ModelException | IllegalArgumentException e) {
+    } catch (AudioDamagedException
+        | AudioErasedException
+        | ModelException
+        | IllegalArgumentException e) {
       // The last is a method or a manifest that this release does not know.
       answer = new Answer(null, e.getMessage());
     } catch (IOException e) {
@@ -77,28 +88,40 @@ final class ReproductionJob implements WorkerJob {
     }
     String json = JSON.valueToTree(answer).toString();
     database.run(
-        transaction ->
-            transaction
-                .session()
-                .createNativeMutationQuery(
-                    """
-                    with uncollected as (
-                      delete from reproduction where answered < now() - interval '1 hour')
-                    insert into reproduction (id, answer) values (?1, ?2) on conflict do nothing
-                    """)
-                .setParameter(1, id)
-                .setParameter(2, json)
-                .executeUpdate());
+        transaction -> {
+          // The answer quotes the report, and must not outlive it.
+          if (transaction.pin("DiagnosticReport/" + reportId)) {
+            Sql.update(
+                transaction.session(),
+                """
+        with uncollected as (delete from reproduction where answered < now() - interval '1 hour')
+        insert into reproduction (id, answer) values (?, ?) on conflict do nothing
+        """,
+                id,
+                json);
+          }
+        });
   }
 
   private Answer reproduce(String reportId) throws IOException {
-    Results recorded = database.call(tx -> Lineage.ofFirstVersion(tx, reportId)).results();
+    Lineage lineage =
+        database
+            .call(
+                tx ->
+                    tx.pin("DiagnosticReport/" + reportId)
+                        ? Optional.of(Lineage.ofFirstVersion(tx, reportId))
+                        : Optional.<Lineage>empty())
+            .orElse(null);
+    if (lineage == null) {
+      return new Answer(null, "It has been erased.");
+    }
+    if (!database.call(transaction -> transaction.audio().isKeptFor(lineage.media()))) {
+      return new Answer(null, ErasedAudio.REASON);
+    }
+    Results recorded = lineage.results();
     List<Run> runs = recorded.runs();
     Run first = runs.get(0);
-    byte[] audio = database.call(transaction -> transaction.audio().read(first.audioSha256()));
-    if (!Sha256.hex(audio).equals(first.audioSha256())) {
-      return new Answer(null, "The stored audio has been altered: its SHA-256 does not match.");
-    }
+    byte[] audio = audioStore.read(first.audioSha256());
     Recording recording;
     try {
       recording = AudioDecoder.decode(audio);

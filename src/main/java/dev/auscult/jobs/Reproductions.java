@@ -1,5 +1,7 @@
 package dev.auscult.jobs;
 
+import static org.awaitility.Awaitility.await;
+
 import ca.uhn.fhir.rest.server.exceptions.BaseServerResponseException;
 import ca.uhn.fhir.rest.server.exceptions.UnclassifiedServerFailureException;
 import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
@@ -50,7 +52,8 @@ public final class Reproductions {
     }
     Answer answer;
     try {
-      String id = Ids.next();
+      // A purge finds the job and its answer by the report.
+      String id = report.reference() + " " + Ids.next();
       database.run(transaction -> queue.enqueue(transaction, ReproductionJob.NAME, id, reportId));
       answer = await(id);
     } finally {

@@ -27,7 +27,13 @@ public final class Definitions {
 
   /** A fresh copy of each. Its id is the last part of its canonical URL. */
   public static List<MetadataResource> all() {
-    List<MetadataResource> all = new ArrayList<>(List.of(codeSystem(), Activity.codeSystem()));
+    List<MetadataResource> all =
+        new ArrayList<>(
+            List.of(
+                codeSystem(),
+                Activity.codeSystem(),
+                ChestZone.codeSystem(),
+                ErasedAudio.codeSystem()));
     FILES.forEach(file -> all.add(load(file)));
     return all;
   }

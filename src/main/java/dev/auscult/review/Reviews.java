@@ -11,6 +11,7 @@ import dev.auscult.lineage.Lineage;
 import dev.auscult.lineage.Lineages;
 import dev.auscult.lineage.ReportLineage;
 import dev.auscult.report.Codes;
+import dev.auscult.report.ErasedAudio;
 import dev.auscult.report.Examination;
 import dev.auscult.report.Results;
 import dev.auscult.report.SecurityLabels;
@@ -100,6 +101,7 @@ public final class Reviews {
       Media media =
           transaction.read("Media", recording.media().id()).orElseThrow().parse(Media.class);
       revision.ofRecording(media);
+      ErasedAudio.restate(results.report());
       labelled = media;
     } else {
       revision.ofExamination();

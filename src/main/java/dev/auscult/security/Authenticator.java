@@ -102,7 +102,8 @@ public final class Authenticator {
         first(token, "jti").orElse(null),
         address,
         scopes,
-        patient);
+        patient,
+        CallContext.of(token));
   }
 
   private static List<Scope> scopes(JsonWebToken token, String... claims) {

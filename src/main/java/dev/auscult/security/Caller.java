@@ -28,18 +28,43 @@ public record Caller(
     @Nullable String tokenId,
     @Nullable String address,
     List<Scope> scopes,
-    @Nullable String patient) {
-
+    @Nullable String patient,
+    CallContext context) {
   /** Types whose instances, when they name no patient, describe models and equipment. */
   private static final Set<String> SHARED_TYPES = Set.of("Device", "DocumentReference");
 
   private static final List<Scope> EVERYTHING =
-      Stream.concat(Stream.of("*"), Scope.BY_NAME_ONLY.stream())
-          .map(type -> new Scope(false, type, "cruds"))
+      Stream.concat(
+              Stream.concat(Stream.of("*"), Scope.BY_NAME_ONLY.stream())
+                  .map(type -> new Scope(false, type, "cruds")),
+              Stream.of(new Scope(false, "Patient", "PH")))
           .toList();
 
   public Caller {
     scopes = List.copyOf(scopes);
+  }
+
+  /** A caller of whom the trail is told nothing further. */
+  public Caller(
+      String user,
+      @Nullable String name,
+      @Nullable String client,
+      @Nullable String tokenId,
+      @Nullable String address,
+      List<Scope> scopes,
+      @Nullable String patient) {
+    this(user, name, client, tokenId, address, scopes, patient, CallContext.NONE);
+  }
+
+  /** The same caller, in a request with this {@code X-Request-Id}. */
+  public Caller inRequest(@Nullable String requestId) {
+    return new Caller(
+        user, name, client, tokenId, address, scopes, patient, context.withRequestId(requestId));
+  }
+
+  /** The same caller, under another name for people to read. */
+  public Caller named(@Nullable String shown) {
+    return new Caller(user, shown, client, tokenId, address, scopes, patient, context);
   }
 
   /** Anyone who reaches a server that runs without authentication. */

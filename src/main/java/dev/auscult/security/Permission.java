@@ -6,7 +6,11 @@ public enum Permission {
   READ('r'),
   UPDATE('u'),
   DELETE('d'),
-  SEARCH('s');
+  SEARCH('s'),
+  /** Erasing a patient. Like the next, it has a scope of its own, which no wildcard includes. */
+  PURGE('P'),
+  /** Placing and releasing a legal hold. */
+  HOLD('H');
 
   private final char letter;
 

@@ -9,13 +9,14 @@ import java.util.regex.Pattern;
  * One SMART resource scope, of version 1 or 2.
  *
  * @param patientOnly whether it reaches only the token's patient
- * @param letters those of {@code cruds} that it grants
+ * @param letters those of {@code cruds} that it grants, or that of another {@link Permission}
  * @see <a href="https://hl7.org/fhir/smart-app-launch/scopes-and-launch-context.html">Scopes</a>
  */
 public record Scope(boolean patientOnly, String type, String letters) {
   /** The trail and the monitoring page tell of everyone's activity, so no wildcard opens them. */
   static final List<String> BY_NAME_ONLY = List.of("AuditEvent", "MeasureReport");
 
+  private static final Pattern ERASURE = Pattern.compile("(?:system|user)/Patient\\.(purge|hold)");
   private static final Pattern SYNTAX =
       Pattern.compile("(system|user|patient)/(\\*|[A-Z][A-Za-z]+)\\.(read|write|\\*|c?r?u?d?s?)");
 
@@ -24,6 +25,11 @@ public record Scope(boolean patientOnly, String type, String letters) {
    * rather than more than was meant.
    */
   public static Optional<Scope> parse(String text) {
+    Matcher erasure = ERASURE.matcher(text);
+    if (erasure.matches()) {
+      Permission permission = erasure.group(1).equals("purge") ? Permission.PURGE : Permission.HOLD;
+      return Optional.of(new Scope(false, "Patient", String.valueOf(permission.letter())));
+    }
     Matcher scope = SYNTAX.matcher(text);
     if (!scope.matches()) {
       return Optional.empty();

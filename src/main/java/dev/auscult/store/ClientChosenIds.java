@@ -2,6 +2,7 @@ package dev.auscult.store;
 
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Optional;
 
 /**
  * Tells the ids that clients chose from those that this server assigned. A chosen id may name
@@ -23,11 +24,16 @@ public final class ClientChosenIds {
 
   /** Schema V2 kept no list, so an id must also look as if it was assigned when it was stored. */
   public static boolean contains(Transaction transaction, StoredResource resource) {
-    Instant created =
-        transaction.read(resource.type(), resource.id(), 1).orElseThrow().lastUpdated();
+    // If a purge has erased version 1, the form of the id must do.
+    Optional<Instant> created =
+        transaction.read(resource.type(), resource.id(), 1).map(StoredResource::lastUpdated);
     boolean assignedThen =
         Ids.timeOf(resource.id())
-            .filter(time -> !time.isAfter(created) && time.plus(LONGEST_WRITE).isAfter(created))
+            .filter(
+                time ->
+                    created
+                        .map(at -> !time.isAfter(at) && time.plus(LONGEST_WRITE).isAfter(at))
+                        .orElse(true))
             .isPresent();
     return !assignedThen
         || !Sql.column(

@@ -16,7 +16,7 @@ import java.util.stream.Collectors;
  * @param selective whether few rows can match
  */
 record Criterion(String sql, List<Object> arguments, boolean selective) {
-  private static final int MAX_ALTERNATIVES = 1000;
+  static final int MAX_ALTERNATIVES = 1000;
 
   static Criterion compartment(String type, String patient) {
     long[] term = {IndexEntry.referenceTerm(type, "patient", patient)};
@@ -35,6 +35,18 @@ record Criterion(String sql, List<Object> arguments, boolean selective) {
     }
     if (values.size() > MAX_ALTERNATIVES) {
       throw new InvalidRequestException("A parameter may list " + MAX_ALTERNATIVES + " values");
+    }
+    if (parameter.isText() && modifier.matches("(exact)?")) {
+      long[] terms =
+          values.stream()
+              .map(Criterion::unescape)
+              .mapToLong(
+                  v ->
+                      modifier.isEmpty()
+                          ? IndexEntry.textTerm(type, parameter.name(), v)
+                          : IndexEntry.tokenTerm(type, parameter.name(), null, v))
+              .toArray();
+      return new Criterion("r.terms && ?", List.of(terms), parameter.selective());
     }
     Kind kind = parameter.kind();
     if ((kind == Kind.TOKEN && (modifier.isEmpty() || modifier.equals("not")))
@@ -130,7 +142,7 @@ record Criterion(String sql, List<Object> arguments, boolean selective) {
   }
 
   /** Splits where the separator is not escaped by a backslash, and leaves escapes in place. */
-  private static List<String> split(String text, char separator) {
+  static List<String> split(String text, char separator) {
     List<String> parts = new ArrayList<>();
     int start = 0;
     boolean escaped = false;
@@ -146,7 +158,7 @@ record Criterion(String sql, List<Object> arguments, boolean selective) {
     return parts;
   }
 
-  private static String unescape(String text) {
+  static String unescape(String text) {
     return text.replaceAll("\\\\([\\\\,|$])", "$1");
   }
 

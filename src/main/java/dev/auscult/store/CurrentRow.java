@@ -30,6 +30,9 @@ class CurrentRow {
   @Nullable Long issued;
   long[] terms;
 
+  @Column(name = "index_version")
+  short indexVersion;
+
   CurrentRow() {}
 
   CurrentRow(StoredResource stored, IndexEntry index) {
@@ -43,5 +46,6 @@ class CurrentRow {
     dateEnd = date == null ? null : date.endMillis();
     issued = index.issuedMillis();
     terms = index.terms();
+    indexVersion = IndexEntry.VERSION;
   }
 }

@@ -1,9 +1,11 @@
 package dev.auscult.store;
 
+import dev.auscult.store.audio.AudioStore;
 import io.quarkus.narayana.jta.QuarkusTransaction;
 import jakarta.enterprise.event.Event;
 import jakarta.inject.Singleton;
 import java.time.Clock;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.hibernate.SessionFactory;
@@ -16,9 +18,18 @@ public final class Database {
 
   private final SessionFactory sessions;
   private final Event<Committing> committing;
+  private final Event<Stamping> stamping;
+  private final AudioStore audio;
   private final Clock clock;
 
-  Database(SessionFactory sessions, Event<Committing> committing, Clock clock) {
+  Database(
+      SessionFactory sessions,
+      Event<Committing> committing,
+      Event<Stamping> stamping,
+      AudioStore audio,
+      Clock clock) {
+    this.stamping = stamping;
+    this.audio = audio;
     this.sessions = sessions;
     this.committing = committing;
     this.clock = clock;
@@ -50,12 +61,15 @@ public final class Database {
 
   private <T> Outcome<T> inNewSession(Function<Transaction, T> work) {
     try (StatelessSession session = sessions.openStatelessSession()) {
-      Transaction transaction = new Transaction(session, clock);
+      Transaction transaction = new Transaction(session, new AudioTable(session, audio), clock);
       CURRENT.set(transaction);
       T value = work.apply(transaction);
-      Committing event = new Committing(transaction, transaction.finishWriting());
-      if (!event.versions().isEmpty()) {
-        committing.fire(event);
+      List<StoredResource> versions = transaction.finishWriting();
+      if (!versions.isEmpty()) {
+        if (transaction.givesNotice()) {
+          committing.fire(new Committing(transaction, versions));
+        }
+        stamping.fire(new Stamping(transaction, versions));
       }
       return new Outcome<>(transaction, value);
     } finally {

@@ -1,5 +1,7 @@
 package dev.auscult.store;
 
+import com.google.common.base.Strings;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -33,6 +35,26 @@ public final class Identifiers {
   /** The value of a search parameter that matches any of these. */
   public static String anyOf(List<Identifier> identifiers) {
     return identifiers.stream().map(Identifiers::token).collect(Collectors.joining(","));
+  }
+
+  /**
+   * The inverse of {@link #anyOf}. A token may lack its system; one that lacks its value is left
+   * out.
+   */
+  public static List<Identifier> parse(String tokens) {
+    List<Identifier> identifiers = new ArrayList<>();
+    for (String token : Criterion.split(tokens, ',')) {
+      List<String> parts = Criterion.split(token, '|');
+      String system = parts.size() == 1 ? "" : parts.get(0);
+      String value = parts.size() == 1 ? token : token.substring(system.length() + 1);
+      if (!value.isBlank()) {
+        identifiers.add(
+            new Identifier()
+                .setSystem(Strings.emptyToNull(Criterion.unescape(system)))
+                .setValue(Criterion.unescape(value)));
+      }
+    }
+    return identifiers;
   }
 
   private static String token(Identifier identifier) {

@@ -1,9 +1,12 @@
 package dev.auscult.store;
 
+import com.google.common.base.CharMatcher;
+import com.google.common.base.Strings;
 import dev.auscult.digest.Sha256;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.HashSet;
+import java.util.Locale;
 import java.util.Set;
 import org.hl7.fhir.r4.model.Base;
 import org.hl7.fhir.r4.model.BaseDateTimeType;
@@ -20,6 +23,10 @@ import org.jspecify.annotations.Nullable;
  * becomes one term, so that matching is a look-up in one inverted index.
  */
 final class IndexEntry {
+  /** Rows of an earlier version lack some terms, until {@link Reindexing} has reached them. */
+  static final short VERSION = 1;
+
+  private static final CharMatcher SEPARATORS = CharMatcher.anyOf(".:/");
   private static final long FAR_MILLIS = Long.MAX_VALUE / 4;
 
   private final String type;
@@ -74,7 +81,24 @@ final class IndexEntry {
     return part == null ? "*" : part.length() + ":" + part;
   }
 
+  /** Case does not count in an address, and nor does a separator at its end. */
+  static long textTerm(String type, String parameter, String text) {
+    return hash(
+        type + "." + parameter + "~" + SEPARATORS.trimTrailingFrom(text).toLowerCase(Locale.ROOT));
+  }
+
+  /** An address is found by all of it, and by each beginning that ends at a separator. */
+  private void addText(String name, String text) {
+    terms.add(textTerm(type, name, text));
+    for (int end = SEPARATORS.indexIn(text); end >= 0; end = SEPARATORS.indexIn(text, end + 1)) {
+      terms.add(textTerm(type, name, text.substring(0, end)));
+    }
+  }
+
   private void add(SearchParameter parameter, Base value) {
+    if (parameter.isText()) {
+      addText(parameter.name(), Strings.nullToEmpty(value.primitiveValue()));
+    }
     switch (parameter.kind()) {
       case TOKEN -> addToken(parameter.name(), value);
       case REFERENCE -> addReference(parameter.name(), value);

@@ -1,9 +1,13 @@
 package dev.auscult.store;
 
 import com.google.common.base.Throwables;
+import dev.auscult.store.audio.AudioUnavailableException;
 import java.sql.SQLException;
 
-/** Tells trouble with the database, which passes, from a fault in what was asked of it. */
+/**
+ * Tells trouble with the database or the audio store, which passes, from a fault in what was asked
+ * of it.
+ */
 public final class Outages {
   private Outages() {}
 
@@ -14,7 +18,8 @@ public final class Outages {
    */
   public static boolean isOutage(Throwable failure) {
     for (Throwable cause : Throwables.getCausalChain(failure)) {
-      if (cause instanceof jakarta.transaction.RollbackException
+      if (cause instanceof AudioUnavailableException
+          || cause instanceof jakarta.transaction.RollbackException
           || cause instanceof jakarta.transaction.HeuristicMixedException
           || cause instanceof javax.transaction.xa.XAException) {
         return true;

@@ -24,6 +24,14 @@ public record SearchParameter(String name, Kind kind, List<String> paths, boolea
     ID
   }
 
+  /**
+   * Whether FHIR has it as a string, which is matched by its beginning unless {@code :exact} is
+   * asked for.
+   */
+  public boolean isText() {
+    return name.equals("address");
+  }
+
   /** The elements of a resource that this parameter covers. */
   public List<Base> values(Resource resource) {
     List<Base> values = new ArrayList<>();

@@ -12,7 +12,7 @@ import org.hl7.fhir.r4.model.Resource;
 
 /**
  * What each stored type can be searched by. Resources are indexed as they are written, so a
- * parameter added here finds only those written afterwards.
+ * parameter added here finds only those written afterwards, unless {@link Reindexing} covers it.
  */
 public final class SearchParameters {
   private static final SearchParameter IDENTIFIER =
@@ -100,6 +100,11 @@ public final class SearchParameters {
               reference("patient", "entity.what", "agent.who"),
               reference("entity", "entity.what"),
               broadReference("agent", "agent.who"),
+              broadReference("source", "source.observer"),
+              token("address", "agent.network.address"),
+              token("agent-role", "agent.role"),
+              token("entity-type", "entity.type"),
+              token("entity-role", "entity.role"),
               token("altid", "agent.altId"),
               token("action", "action"),
               token("outcome", "outcome"),

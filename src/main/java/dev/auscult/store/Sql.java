@@ -1,8 +1,5 @@
 package dev.auscult.store;
 
-import java.sql.PreparedStatement;
-import java.sql.ResultSet;
-import java.util.ArrayList;
 import java.util.List;
 import org.hibernate.StatelessSession;
 
@@ -14,23 +11,15 @@ import org.hibernate.StatelessSession;
 public final class Sql {
   private Sql() {}
 
+  /** Runs a statement, and returns how many rows it changed. A collection is an array of text. */
+  public static int update(StatelessSession session, String sql, Object... arguments) {
+    return session.doReturningWork(connection -> Jdbc.update(connection, sql, arguments));
+  }
+
   /** The first column of every row. Arguments take the place of each {@code ?}. */
   public static <T> List<T> column(
       StatelessSession session, Class<T> type, String sql, Object... arguments) {
     return session.doReturningWork(
-        connection -> {
-          try (PreparedStatement statement = connection.prepareStatement(sql)) {
-            for (int i = 0; i < arguments.length; i++) {
-              statement.setObject(i + 1, arguments[i]);
-            }
-            try (ResultSet rows = statement.executeQuery()) {
-              List<T> values = new ArrayList<>();
-              while (rows.next()) {
-                values.add(rows.getObject(1, type));
-              }
-              return values;
-            }
-          }
-        });
+        connection -> Jdbc.rows(connection, row -> row.getObject(1, type), sql, arguments));
   }
 }

@@ -1,6 +1,7 @@
 package dev.auscult.store;
 
 import ca.uhn.fhir.model.api.TemporalPrecisionEnum;
+import com.google.common.collect.Lists;
 import dev.auscult.digest.Sha256;
 import java.time.Clock;
 import java.time.Instant;
@@ -12,6 +13,7 @@ import java.util.Date;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TimeZone;
 import org.hibernate.StatelessSession;
@@ -29,6 +31,7 @@ public final class Transaction {
   private static final TimeZone UTC = TimeZone.getTimeZone(ZoneOffset.UTC);
 
   private final StatelessSession session;
+  private final AudioTable audio;
   private final Clock clock;
   private final List<StoredResource> written = new ArrayList<>();
   private final Map<String, StoredResource> newest = new HashMap<>();
@@ -37,8 +40,10 @@ public final class Transaction {
   private final List<CurrentRow> unsentUpdates = new ArrayList<>();
   private final List<Runnable> afterCommit = new ArrayList<>();
   private boolean finished;
+  private boolean givesNotice = true;
 
-  Transaction(StatelessSession session, Clock clock) {
+  Transaction(StatelessSession session, AudioTable audio, Clock clock) {
+    this.audio = audio;
     this.session = session;
     this.clock = clock;
   }
@@ -136,6 +141,24 @@ public final class Transaction {
     return read(type, id);
   }
 
+  /**
+   * Keeps a resource from being erased until this transaction ends, and says whether it is there.
+   * Call it before writing a row that a purge would have to remove with that resource.
+   */
+  public boolean pin(@Nullable String reference) {
+    return References.local(reference)
+        .filter(
+            key ->
+                !Sql.column(
+                        session(),
+                        Integer.class,
+                        "select 1 from resource where type = ? and id = ? for key share",
+                        key.type(),
+                        key.id())
+                    .isEmpty())
+        .isPresent();
+  }
+
   /** Waits until no other transaction, in any process, holds this name; then holds it. */
   public void lock(String name) {
     Sql.column(
@@ -161,6 +184,16 @@ public final class Transaction {
         .toList();
   }
 
+  /** Every version that has not been erased, newest first. */
+  public List<StoredResource> history(String type, String id) {
+    return history(type, id, Integer.MAX_VALUE, Integer.MAX_VALUE);
+  }
+
+  /** The oldest version that is left. That is version 1, unless a purge has erased it. */
+  public Optional<StoredResource> oldest(String type, String id) {
+    return Lists.reverse(history(type, id)).stream().findFirst();
+  }
+
   /** One page of current versions. */
   public Page search(Search search) {
     return new SearchSql(search).page(session());
@@ -183,7 +216,7 @@ public final class Transaction {
   }
 
   public AudioTable audio() {
-    return new AudioTable(session);
+    return audio;
   }
 
   /** The Hibernate session, for other packages' tables. Pending writes are sent first. */
@@ -206,9 +239,23 @@ public final class Transaction {
     afterCommit.add(action);
   }
 
+  /** Marks this as housekeeping: what it writes is sealed, but is no news to any receiver. */
+  public void withoutNotices() {
+    givesNotice = false;
+  }
+
+  boolean givesNotice() {
+    return givesNotice;
+  }
+
   List<StoredResource> finishWriting() {
     finished = true;
     session();
+    written.stream()
+        .map(StoredResource::audioSha256)
+        .filter(Objects::nonNull)
+        .sorted()
+        .forEach(audio::pin);
     return List.copyOf(written);
   }
 
@@ -233,6 +280,11 @@ public final class Transaction {
         .getMeta()
         .setVersionId(Integer.toString(version))
         .setLastUpdatedElement(new InstantType(Date.from(now), TemporalPrecisionEnum.MILLI, UTC));
+    if (!type.equals("AuditEvent")) {
+      // The chain keeps a digest of this body for good. The salt goes when the body is erased, and
+      // with it the means to test a guess at the body against that digest.
+      resource.getMeta().setId(Ids.salt());
+    }
     String json = Fhir.toJson(resource);
     String compartment = type.equals("Patient") ? "Patient/" + id : patient;
     StoredResource stored =

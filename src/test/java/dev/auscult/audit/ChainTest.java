@@ -3,89 +3,26 @@ package dev.auscult.audit;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.auscult.digest.Sha256;
-import dev.auscult.store.Environment;
-import dev.auscult.store.Postgres;
 import dev.auscult.store.StoredResource;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.sql.Timestamp;
 import java.time.Clock;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
-import java.util.stream.Collectors;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** A superuser with the triggers off changes a real database of its own, and is found out. */
-class ChainTest {
-  private static final Instant START = Instant.parse("2026-03-01T10:00:00Z");
-  private static final byte[] AUDIO = new byte[(2 << 20) + 10];
-
-  @TempDir static Path databaseHome;
-  private static Postgres postgres;
-
-  @TempDir Path home;
-  private AuditDirectory directory;
-  private Chain chain;
-  private Connection connection;
-
-  @BeforeAll
-  static void startDatabase() {
-    new Random(1).nextBytes(AUDIO);
-    postgres = Postgres.open(at(databaseHome));
-    postgres.migrate();
-  }
-
-  @AfterAll
-  static void stopDatabase() {
-    postgres.close();
-  }
-
-  /** Links 1 to 3 under checkpoint 1, and 4 to 6 under checkpoint 2. */
-  @BeforeEach
-  void writeSixRecords() throws Exception {
-    asSuperuser(
-        "truncate resource, resource_version, audio, audit_unsealed, audit_link, audit_checkpoint");
-    directory = new AuditDirectory(at(home));
-    chain = new Chain(directory, Clock.systemUTC());
-    connection = connect();
-    try (PreparedStatement insert =
-        connection.prepareStatement("insert into audio values (?, ?, ?)")) {
-      insert.setString(1, Sha256.hex(AUDIO));
-      insert.setInt(2, AUDIO.length);
-      insert.setBytes(3, AUDIO);
-      insert.executeUpdate();
-    }
-    write(chain, connection, version("Media", "m", 1), event(1), version("Observation", "o", 1));
-    seal();
-    write(chain, connection, event(2), version("Observation", "o", 2), event(3));
-    seal();
-  }
-
-  @AfterEach
-  void disconnect() throws SQLException {
-    connection.close();
-  }
-
+class ChainTest extends SealedDatabase {
   @Test
   void anUntouchedChainVerifiesWithThePublicKeyAlone() throws Exception {
     write(chain, connection, event(4));
@@ -258,75 +195,5 @@ class ChainTest {
 
   private static long millis(StoredResource stored) {
     return stored.lastUpdated().toEpochMilli();
-  }
-
-  private void seal() throws SQLException, IOException {
-    chain.seal(connection);
-    chain.witness(connection);
-  }
-
-  private Verification verify() throws SQLException {
-    Map<String, Checkpoint> kept =
-        directory.checkpointFiles().stream()
-            .collect(Collectors.toMap(Path::toString, Checkpoint::read));
-    try (Connection own = postgres.connect()) {
-      return Verifier.verify(own, directory.verifyingKeys(), kept);
-    }
-  }
-
-  private static Environment at(Path dataDirectory) {
-    return new Environment(Map.of("AUSCULT_DATA_DIR", dataDirectory.toString()));
-  }
-
-  private static Connection connect() throws SQLException {
-    Connection opened = postgres.connect();
-    opened.setAutoCommit(false);
-    return opened;
-  }
-
-  private static void asSuperuser(String sql) throws SQLException {
-    try (Connection own = postgres.connect();
-        Statement statement = own.createStatement()) {
-      statement.execute("set session_replication_role = replica; " + sql);
-    }
-  }
-
-  private static StoredResource event(int number) {
-    return version("AuditEvent", "e" + number, 1);
-  }
-
-  private static StoredResource version(String type, String id, int version) {
-    String json = "{\"id\":\"" + id + "\",\"note\":\"Grüße " + version + "\"}";
-    Instant time = START.plusMillis(id.hashCode());
-    String audio = type.equals("Media") ? Sha256.hex(AUDIO) : null;
-    return new StoredResource(
-        type, id, version, time, false, "Patient/p1", json, Sha256.hex(json), audio);
-  }
-
-  private static void write(Chain writer, Connection through, StoredResource... versions)
-      throws SQLException {
-    try (PreparedStatement insert =
-        through.prepareStatement(
-            """
-            with v as (insert into resource_version values (?, ?, ?, ?, false, ?, ?, ?, ?)
-                       returning *)
-            insert into resource (type, id, version, deleted, patient, updated, terms)
-            select type, id, version, deleted, patient, 0, '{}' from v
-            on conflict (type, id) do update set version = excluded.version
-            """)) {
-      for (StoredResource version : versions) {
-        insert.setString(1, version.type());
-        insert.setString(2, version.id());
-        insert.setInt(3, version.version());
-        insert.setTimestamp(4, Timestamp.from(version.lastUpdated()));
-        insert.setString(5, version.patient());
-        insert.setString(6, version.json());
-        insert.setString(7, version.sha256());
-        insert.setString(8, version.audioSha256());
-        insert.executeUpdate();
-      }
-    }
-    writer.stamp(through, List.of(versions));
-    through.commit();
   }
 }

@@ -6,6 +6,7 @@ import dev.auscult.Ehr;
 import dev.auscult.RunningServer;
 import dev.auscult.store.Environment;
 import dev.auscult.store.Postgres;
+import io.restassured.RestAssured;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -33,9 +34,16 @@ final class Layout implements AutoCloseable {
   final List<RunningServer> workers = new CopyOnWriteArrayList<>();
 
   private final Path folder;
+  private final Map<String, String> common;
   private final Postgres postgres;
 
   Layout(Path folder) {
+    this(folder, Map.of());
+  }
+
+  /** Takes settings that every process is to have. */
+  Layout(Path folder, Map<String, String> common) {
+    this.common = common;
     this.folder = folder;
     postgres = Postgres.open(new Environment(Map.of("AUSCULT_DATA_DIR", folder.toString())));
   }
@@ -59,7 +67,8 @@ final class Layout implements AutoCloseable {
   }
 
   Map<String, String> settings(String role) throws IOException {
-    return new HashMap<>(
+    Map<String, String> settings = new HashMap<>(common);
+    settings.putAll(
         Map.of(
             "AUSCULT_ROLE", role,
             "AUSCULT_DATA_DIR", Files.createTempDirectory(folder, role).toString(),
@@ -70,6 +79,11 @@ final class Layout implements AutoCloseable {
             "AUSCULT_AUDIT_KEY", folder.resolve("key.pem").toString(),
             "AUSCULT_LOG_FORMAT", "json",
             "TF_CPP_MIN_LOG_LEVEL", "2"));
+    return settings;
+  }
+
+  static String metrics(RunningServer server) {
+    return RestAssured.get(server.root() + "/q/metrics").asString();
   }
 
   List<RunningServer> all() {

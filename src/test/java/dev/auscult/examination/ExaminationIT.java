@@ -239,6 +239,9 @@ class ExaminationIT {
                 "code=lung-examination&status=preliminary&based-on=ServiceRequest/" + id))
         .singleElement()
         .matches(it -> it.getConclusion().contains("1 of 1 site heard"));
+    String chained = "code=lung-examination&based-on.patient=";
+    assertThat(ehr.search(DiagnosticReport.class, chained + patient)).hasSize(1);
+    assertThat(ehr.search(DiagnosticReport.class, chained + Ehr.newPatient())).isEmpty();
   }
 
   @Test

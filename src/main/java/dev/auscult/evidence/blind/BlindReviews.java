@@ -16,6 +16,7 @@ import dev.auscult.security.Permission;
 import dev.auscult.store.Database;
 import dev.auscult.store.Sql;
 import dev.auscult.store.StoredResource;
+import dev.auscult.store.Transaction;
 import jakarta.enterprise.event.Observes;
 import jakarta.inject.Singleton;
 import java.util.Collection;
@@ -101,6 +102,17 @@ public final class BlindReviews {
   /** Gives the blind review up, for a caller who needs the answer now. */
   public void skip(Caller caller, String reportId) {
     end(caller, reportId, BlindState.SKIPPED, SoundLabels.UNKNOWN);
+  }
+
+  /** Ends the wait of a recording that nobody can hear any longer. Its Media must be locked. */
+  public static void abandon(Transaction transaction, String mediaId) {
+    MonitoredRecording.ofMedia(transaction, mediaId)
+        .filter(recording -> recording.blind() == BlindState.WAITING)
+        .ifPresent(
+            recording -> {
+              recording.setBlind(BlindState.SKIPPED, SoundLabels.UNKNOWN);
+              recording.save(transaction);
+            });
   }
 
   private boolean end(Caller caller, String reportId, BlindState state, SoundLabels heard) {

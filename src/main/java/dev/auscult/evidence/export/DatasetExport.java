@@ -17,6 +17,8 @@ import dev.auscult.store.Database;
 import dev.auscult.store.Sql;
 import dev.auscult.store.StoredResource;
 import dev.auscult.store.Transaction;
+import dev.auscult.store.audio.AudioDamagedException;
+import dev.auscult.store.audio.AudioStore;
 import dev.auscult.training.data.LabelSheet;
 import io.quarkus.arc.Unremovable;
 import jakarta.inject.Singleton;
@@ -55,6 +57,7 @@ public final class DatasetExport {
       "select id from monitored_recording where review <> 'NONE' or blind = 'DONE' order by blind = 'DONE' desc, received desc";
 
   private final Database database;
+  private final AudioStore audioStore;
   private final AuditTrail trail;
   private final EarlierRecordings earlier;
 
@@ -89,8 +92,10 @@ public final class DatasetExport {
       Optional<String> patient,
       Optional<Patient> record) {}
 
-  DatasetExport(Database database, AuditTrail trail, EarlierRecordings earlier) {
+  DatasetExport(
+      Database database, AudioStore audioStore, AuditTrail trail, EarlierRecordings earlier) {
     this.database = database;
+    this.audioStore = audioStore;
     this.trail = trail;
     this.earlier = earlier;
   }
@@ -146,11 +151,11 @@ public final class DatasetExport {
     }
     Recording sound;
     try {
-      sound =
-          AudioDecoder.decode(
-              database.call(transaction -> transaction.audio().read(it.recording.audioSha256())));
+      sound = AudioDecoder.decode(audioStore.read(it.recording.audioSha256()));
     } catch (NoSuchElementException e) {
       return Optional.of(ERASED);
+    } catch (AudioDamagedException e) {
+      return Optional.of("the stored audio is altered or missing: run 'auscult audit verify'");
     } catch (UnusableAudioException e) {
       return Optional.of("this release cannot decode the audio");
     }

@@ -23,6 +23,7 @@ import dev.auscult.network.ModelException;
 import dev.auscult.store.Database;
 import dev.auscult.store.SetupException;
 import dev.auscult.store.StoredResource;
+import dev.auscult.store.audio.AudioStore;
 import jakarta.enterprise.event.Observes;
 import jakarta.inject.Singleton;
 import java.nio.file.Path;
@@ -45,6 +46,7 @@ final class ShadowJob implements WorkerJob {
   private static final long EXPANSION = 40;
 
   private final Database database;
+  private final AudioStore audioStore;
   private final JobQueue queue;
   private final AuditTrail trail;
   private final OperatingPoint point;
@@ -54,11 +56,13 @@ final class ShadowJob implements WorkerJob {
   /** Only a worker makes one, as it starts. A candidate that cannot be loaded stops it there. */
   ShadowJob(
       Database database,
+      AudioStore audioStore,
       JobQueue queue,
       AuditTrail trail,
       JobSettings jobs,
       EvidenceSettings settings) {
     this.database = database;
+    this.audioStore = audioStore;
     this.queue = queue;
     this.trail = trail;
     this.point = jobs.operatingPoint();
@@ -94,7 +98,7 @@ final class ShadowJob implements WorkerJob {
       if (!reservation.add(EXPANSION * size, Duration.ofMinutes(5))) {
         throw new IllegalStateException("No memory came free for a shadow run");
       }
-      byte[] audio = database.call(transaction -> transaction.audio().read(sha256));
+      byte[] audio = audioStore.read(sha256);
       return Optional.of(pipeline.analyze(AudioDecoder.decode(audio), point));
     } catch (NoSuchElementException erased) {
       return Optional.empty();

@@ -1,0 +1,11 @@
+package dev.auscult.store;
+
+import java.util.List;
+
+/**
+ * A CDI event for the audit chain, fired last in each transaction that wrote resources. Unlike
+ * {@link Committing} it is also fired for {@linkplain Transaction#withoutNotices housekeeping}.
+ *
+ * @param versions in the order in which they were written
+ */
+public record Stamping(Transaction transaction, List<StoredResource> versions) {}
