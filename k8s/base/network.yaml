@@ -41,7 +41,7 @@ spec:
       ports:
         - port: http
 ---
-# The identity provider, the EHR, subscribers and audio sources. Narrow it to their addresses.
+# The identity provider, the EHR, subscribers, audio sources and the bucket. Narrow it to their addresses.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:

@@ -7,6 +7,7 @@ resources:
 components:
   - ../components/cloudnative-pg
   - ../components/hl7
+  - ../components/s3
   - ../components/keda
   - ../components/gpu
   - ../components/prometheus
@@ -19,3 +20,5 @@ configMapGenerator:
     literals:
       - AUSCULT_BASE_URL=https://auscult.example.org/fhir
       - AUSCULT_OIDC_ISSUER=https://login.example.org/realms/hospital
+      - AUSCULT_AUDIO_STORE=s3://recordings/auscult
+      - AUSCULT_S3_ENDPOINT=https://s3.example.org

@@ -76,7 +76,7 @@ class KubernetesPeerIT {
         configMapGenerator:
           - {name: auscult, behavior: merge, literals: [AUSCULT_OPERATING_POINT=%s]}
         """
-            .formatted("components/gpu, components/hl7", tag, operatingPoint));
+            .formatted("components/gpu, components/hl7, components/s3", tag, operatingPoint));
     return kubectl(
         "apply", "--warnings-as-errors", "--kustomize", folder.resolve("k8s").toString());
   }

@@ -83,7 +83,7 @@ class ManifestsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"cloudnative-pg", "hl7", "keda", "gpu", "prometheus"})
+  @ValueSource(strings = {"cloudnative-pg", "hl7", "s3", "keda", "gpu", "prometheus"})
   void eachComponentWorksAloneAndInAnotherNamespace(String component, @TempDir Path copy)
       throws IOException {
     FileUtils.copyDirectory(Path.of("k8s").toFile(), copy.toFile());
@@ -136,6 +136,26 @@ class ManifestsTest {
               assertThat(worker.getEnv())
                   .extracting(setting -> setting.getName() + "=" + setting.getValue())
                   .contains("AUSCULT_ROLE=worker", "AUSCULT_DEVICE=gpu");
+            });
+  }
+
+  @Test
+  void everyPodGetsTheBucketFromTheOverlayAndItsKeysFromASecret() {
+    assertThat(pods(example).map(pod -> pod.getContainers().get(0).getEnv()))
+        .hasSize(2)
+        .allSatisfy(
+            settings -> {
+              assertThat(settings)
+                  .filteredOn(setting -> setting.getName().startsWith("AWS_"))
+                  .extracting(setting -> setting.getValueFrom().getSecretKeyRef().getName())
+                  .containsExactly("auscult-s3", "auscult-s3");
+              assertThat(settings)
+                  .filteredOn(setting -> setting.getName().equals("AUSCULT_AUDIO_STORE"))
+                  .extracting(setting -> setting.getValueFrom().getConfigMapKeyRef().getName())
+                  .singleElement()
+                  .matches(
+                      name ->
+                          named(example, "ConfigMap", name).get("data").has("AUSCULT_AUDIO_STORE"));
             });
   }
 

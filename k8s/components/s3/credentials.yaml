@@ -1,0 +1,20 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: any
+spec:
+  template:
+    spec:
+      containers:
+        - name: auscult
+          env:
+            # Named here so that no pod starts without it, and fills the database unnoticed.
+            - name: AUSCULT_AUDIO_STORE
+              valueFrom:
+                configMapKeyRef: {name: auscult, key: AUSCULT_AUDIO_STORE}
+            - name: AWS_ACCESS_KEY_ID
+              valueFrom:
+                secretKeyRef: {name: auscult-s3, key: access-key-id}
+            - name: AWS_SECRET_ACCESS_KEY
+              valueFrom:
+                secretKeyRef: {name: auscult-s3, key: secret-access-key}
