@@ -26,10 +26,12 @@ final class SheetCells {
 
   private static final Pattern AGE =
       Pattern.compile(
-          "(?:>=?|\u2265)? ?(\\d{1,3}(?:[.,]\\d+)?)\\+? ?"
+          "(?:>=?|\u2265)? ?(\\d{1,3}(?:[.,]\\d+)?(?:e[-+]\\d\\d)?)\\+? ?"
               + "(?:y|yo|yrs?|years?(?: old)?|(mos?|months?)|(wks?|weeks?)|(d|days?))?");
 
   private static final Pattern NUMBER = Pattern.compile("0*(\\d+)(?:[.,]0{1,2})?");
+  private static final Pattern GROUPED =
+      Pattern.compile("([1-9]\\d{0,2}(?:[ ,.'\u2019]\\d{3})+)(?:[.,]0{1,2})?");
   private static final Pattern ROUNDED = Pattern.compile("\\d([.,]\\d+e\\+?|e\\+)\\d+");
   private static final int OLDEST_YEARS = 120;
 
@@ -56,7 +58,7 @@ final class SheetCells {
     return YES.matcher(lower(cell)).matches();
   }
 
-  /** Without what a spreadsheet or a typist changes: letter case, leading zeros and ".0". */
+  /** Without what a spreadsheet or a typist changes: letter case, and the format of a number. */
   static String patient(String cell) {
     String text = lower(cell);
     if (isUnknown(cell) || text.matches("[-\"]+|none|#.*[!?]|#+")) {
@@ -68,7 +70,9 @@ final class SheetCells {
           "a spreadsheet has rounded the patient to '%s'. Format the column as text, and enter the numbers again"
               .formatted(cell));
     }
-    Matcher number = NUMBER.matcher(text);
+    Matcher grouped = GROUPED.matcher(text);
+    Matcher number =
+        NUMBER.matcher(grouped.matches() ? grouped.group(1).replaceAll("\\D", "") : text);
     return number.matches() ? number.group(1) : text;
   }
 

@@ -153,7 +153,7 @@ final class SheetReader {
     String typed = cell(row, SheetColumn.PATIENT);
     String patient = SheetCells.patient(typed);
     if (!patientSpellings.computeIfAbsent(patient, any -> typed).equals(typed)) {
-      remark("Patients that differ only in letter case or leading zeros are one patient", row);
+      remark("Patients that differ only in letter case or number format are one patient", row);
     }
     return patient;
   }

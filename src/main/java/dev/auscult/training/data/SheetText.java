@@ -23,7 +23,7 @@ import org.apache.commons.csv.CSVRecord;
 record SheetText(Row header, List<Row> rows, boolean spaced) {
   private static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|', ' ');
   private static final Pattern SINGLE_CELL = Pattern.compile("\"((?:[^\"]|\"\")*)\"[,;\t]*");
-  private static final Pattern RULE = Pattern.compile("[-=_:+ ]*");
+  private static final Pattern RULE = Pattern.compile("[-=_:+` ]*");
 
   /** Empty if no line names at least three of the four columns that are needed. */
   static Optional<SheetText> parse(Path file, String text) {

@@ -10,7 +10,12 @@ import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Locale;
+import java.util.Random;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -50,6 +55,38 @@ class LabelSheetTest {
       })
   void everyUsualWayOfSavingItMeansTheSame(String text) throws IOException {
     assertThat(meaning(read(text))).isEqualTo(MEANING);
+  }
+
+  @Test
+  void anyMixOfThoseWaysMeansTheSame() throws IOException {
+    Random random = new Random(1);
+    for (int trial = 0; trial < 300; trial++) {
+      String separator = pick(random, ",", ";", "\t", "|");
+      String quote = pick(random, "", "\"");
+      String end = pick(random, "\n", "\r\n", "\r");
+      String[] words = pick(random, "yes no", "1 0", "true false", "y n").split(" ", -1);
+      List<Integer> order = new ArrayList<>(List.of(0, 1, 2, 3, 4));
+      Collections.shuffle(order, random);
+      StringBuilder text = new StringBuilder(pick(random, "", "Ward 3" + end));
+      for (List<String> row :
+          List.of(
+              List.of("file", "patient", "wheeze", "crackles", "note"),
+              List.of("a.wav", "7", words[0], words[1], "heard twice"),
+              List.of("b.wav", "8", words[1], "", ""))) {
+        String line =
+            order.stream()
+                .map(i -> quote + row.get(i) + quote)
+                .collect(Collectors.joining(separator));
+        text.append(pick(random, line, line.toUpperCase(Locale.ROOT))).append(end);
+        text.append(pick(random, "", end, separator.repeat(4) + end));
+      }
+      Files.writeString(
+          folder.resolve("labels.csv"),
+          text,
+          Charset.forName(pick(random, "UTF-8", "UTF-16", "UTF-16LE", "windows-1252")));
+
+      assertThat(meaning(LabelSheet.read(folder))).as(text.toString()).isEqualTo(MEANING);
+    }
   }
 
   @ParameterizedTest
@@ -132,6 +169,16 @@ class LabelSheetTest {
         .hasMessageContaining("the age is '1984'");
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"1 001", "1,001", "1.001", "1'001", "1,001.00", "01001"})
+  void aPatientsNumberIsTheSameInAnyFormat(String number) throws IOException {
+    assertThat(
+            read("file;patient;wheeze;crackles;age\na.wav;" + number + ";1;0;8.1E+01\n")
+                .recordings())
+        .map(one -> one.patient() + " " + one.ageYears())
+        .containsExactly("1001 81.0");
+  }
+
   @Test
   void whatItsWriterMayNotHaveMeantIsNoted() throws IOException {
     Files.write(folder.resolve("c.wav"), Ehr.wav(3));
@@ -153,6 +200,10 @@ class LabelSheetTest {
     assertThat(examples).map(one -> one.holds(Sound.WHEEZE)).containsExactly(true, false);
     assertThat(examples).map(one -> one.knows(Sound.CRACKLES)).containsExactly(true, false);
     assertThat(examples).noneMatch(Example::clear);
+  }
+
+  private static String pick(Random random, String... choices) {
+    return choices[random.nextInt(choices.length)];
   }
 
   private LabelSheet read(String text) throws IOException {
