@@ -14,6 +14,8 @@ import dev.auscult.methods.auscultnet.SoundRule;
 import dev.auscult.network.ModelBundle;
 import dev.auscult.store.Ids;
 import dev.auscult.store.References;
+import dev.auscult.training.data.LabelSheet;
+import dev.auscult.training.data.LocalRecording;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -149,7 +151,21 @@ class LoopIT {
     assertThat(
             ward.ehr.search(AuditEvent.class, "subtype=export&patient=" + References.to(patient)))
         .hasSize(2);
+
+    List<String> training = patients(server, "training");
+    List<String> test = patients(server, "test");
+    assertThat(test).doesNotContainAnyElementsOf(training).hasSize(24 - training.size());
+    assertThat(server.run("dataset", "export", "--blind", "--out", folder + "/blind").out())
+        .contains("the review was not blind: 24");
+    assertThat(folder.resolve("blind")).doesNotExist();
     return exported;
+  }
+
+  /** The patient of each recording in one part of an export. */
+  private List<String> patients(RunningServer server, String part) {
+    Path out = folder.resolve(part);
+    server.run("dataset", "export", "--part", part, "--out", out.toString());
+    return LabelSheet.read(out).recordings().stream().map(LocalRecording::patient).toList();
   }
 
   private static void shadow(RunningServer server, Ward ward, String candidate) {

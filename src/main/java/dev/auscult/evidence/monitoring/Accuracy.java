@@ -5,6 +5,7 @@ import dev.auscult.evidence.statistics.Figure;
 import dev.auscult.evidence.statistics.Measure;
 import dev.auscult.evidence.statistics.Ranking;
 import dev.auscult.evidence.statistics.Sample;
+import dev.auscult.evidence.statistics.Tally;
 import dev.auscult.report.Wording;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,21 +27,33 @@ public record Accuracy(
     for (ReviewKind kind : ReviewKind.values()) {
       Sample<MonitoredAnswer> reviewed = all.where(one -> one.reviewed(kind));
       for (Sound sound : Sound.values()) {
-        Sample<MonitoredAnswer> sample =
-            reviewed.where(one -> one.labels().knows(sound) && one.answer().scored(sound));
-        rows.add(
-            new Accuracy(
-                kind,
-                sound,
-                sample.patientsLabelled(sound, true),
-                sample.patientsLabelled(sound, false),
-                Measure.AGREEMENT.of(sample, sound),
-                Measure.SENSITIVITY.of(sample, sound),
-                Measure.SPECIFICITY.of(sample, sound),
-                new Ranking<>(sample, sound, one -> one.answer().probability(sound)).auroc()));
+        rows.add(of(kind, sound, reviewed));
       }
     }
     return rows;
+  }
+
+  private static Accuracy of(ReviewKind kind, Sound sound, Sample<MonitoredAnswer> reviewed) {
+    Sample<MonitoredAnswer> sample =
+        reviewed.where(one -> one.labels().knows(sound) && one.answer().scored(sound));
+    Tally agreement = new Tally();
+    Tally sensitivity = new Tally();
+    Tally specificity = new Tally();
+    for (MonitoredAnswer one : sample.cases()) {
+      double agrees = Measure.AGREEMENT.value(one.answer(), one.labels(), sound);
+      agreement.add(one.patient(), agrees);
+      (one.labels().holds(sound) ? sensitivity : specificity).add(one.patient(), agrees);
+    }
+    Ranking ranking = new Ranking(sample, sound, one -> one.answer().probability(sound));
+    return new Accuracy(
+        kind,
+        sound,
+        ranking.patientsWith(),
+        ranking.patientsWithout(),
+        agreement.share(),
+        sensitivity.share(),
+        specificity.share(),
+        ranking.auroc());
   }
 
   public String title() {

@@ -96,9 +96,15 @@ public record Answers(
             row.getDouble(9),
             verdict(row.getString(10)),
             row.getDouble(11)),
-        new MonitoredAnswer.Reviewing(
-            ReviewState.valueOf(row.getString(12)), BlindState.valueOf(row.getString(13))),
-        new SoundLabels((Boolean) row.getObject(14), (Boolean) row.getObject(15)));
+        ReviewState.valueOf(row.getString(12)),
+        BlindState.valueOf(row.getString(13)),
+        labels(row));
+  }
+
+  private static SoundLabels labels(ResultSet row) throws SQLException {
+    SoundLabels labels =
+        new SoundLabels(row.getObject(14, Boolean.class), row.getObject(15, Boolean.class));
+    return labels.isEmpty() ? SoundLabels.UNKNOWN : labels;
   }
 
   private static @Nullable Verdict verdict(@Nullable String name) {

@@ -4,7 +4,7 @@ import dev.auscult.analysis.Sound;
 import dev.auscult.evidence.statistics.Figure;
 import dev.auscult.evidence.statistics.Measure;
 import dev.auscult.evidence.statistics.Sample;
-import java.util.ArrayList;
+import dev.auscult.evidence.statistics.Tally;
 import java.util.List;
 import java.util.function.Function;
 
@@ -33,22 +33,28 @@ public record Group(
     }
   }
 
+  /** All in one pass, since fetching each answer from memory costs more than adding it up. */
   static Group of(String name, Sample<MonitoredAnswer> sample) {
-    Sample<MonitoredAnswer> blind = sample.where(one -> one.reviewed(ReviewKind.BLIND));
-    Sample<MonitoredAnswer> open = sample.where(one -> one.reviewed(ReviewKind.OPEN));
-    List<OfSound> sounds = new ArrayList<>();
-    for (Sound sound : Sound.values()) {
-      sounds.add(
-          new OfSound(
-              sound,
-              Measure.DETECTED.of(sample, sound),
-              sample.mean(one -> one.answer().probability(sound)).withinUnit(),
-              Measure.AGREEMENT.of(blind, sound),
-              Measure.AGREEMENT.of(open, sound)));
-    }
-    Figure rejected = Measure.rejected(sample);
+    Tally rejected = new Tally();
+    Tally unsure = new Tally();
+    SoundTallies wheeze = new SoundTallies(Sound.WHEEZE);
+    SoundTallies crackles = new SoundTallies(Sound.CRACKLES);
+    sample
+        .cases()
+        .forEach(
+            one -> {
+              rejected.add(one.patient(), one.answer().rejected() ? 1 : 0);
+              unsure.add(one.patient(), Measure.unsure(one.answer()));
+              wheeze.add(one);
+              crackles.add(one);
+            });
     return new Group(
-        name, sample.size(), rejected.patients(), rejected, Measure.unsure(sample), sounds);
+        name,
+        sample.size(),
+        rejected.patients(),
+        rejected.share(),
+        unsure.share(),
+        List.of(wheeze.figures(), crackles.figures()));
   }
 
   /** A group for each value of a key, in the order of the keys. */
@@ -61,5 +67,25 @@ public record Group(
 
   public OfSound about(Sound sound) {
     return sounds.get(sound.ordinal());
+  }
+
+  private record SoundTallies(Sound sound, Tally detected, Tally score, Tally blind, Tally open) {
+    SoundTallies(Sound sound) {
+      this(sound, new Tally(), new Tally(), new Tally(), new Tally());
+    }
+
+    void add(MonitoredAnswer one) {
+      detected.add(one.patient(), Measure.DETECTED.value(one.answer(), one.labels(), sound));
+      score.add(one.patient(), one.answer().probability(sound));
+      if (one.labels().knows(sound)) {
+        (one.reviewed(ReviewKind.BLIND) ? blind : open)
+            .add(one.patient(), Measure.AGREEMENT.value(one.answer(), one.labels(), sound));
+      }
+    }
+
+    OfSound figures() {
+      return new OfSound(
+          sound, detected.share(), score.mean().withinUnit(), blind.share(), open.share());
+    }
   }
 }

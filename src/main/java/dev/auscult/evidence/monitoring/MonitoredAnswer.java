@@ -21,17 +21,33 @@ public record MonitoredAnswer(
     long receivedMillis,
     String model,
     ModelAnswer answer,
-    Reviewing reviewing,
+    ReviewState review,
+    BlindState blind,
     SoundLabels labels)
     implements Case {
 
-  /** How far the two kinds of review have got. */
-  public record Reviewing(ReviewState open, BlindState blind) {}
-
   /** Whether it has labels from this kind of review. No recording counts under both. */
   public boolean reviewed(ReviewKind kind) {
-    boolean blind = reviewing.blind == BlindState.DONE;
-    return kind == ReviewKind.BLIND ? blind : !blind && reviewing.open == ReviewState.SIGNED;
+    boolean done = blind == BlindState.DONE;
+    return kind == ReviewKind.BLIND ? done : !done && review == ReviewState.SIGNED;
+  }
+
+  MonitoredAnswer copy() {
+    return new MonitoredAnswer(
+        recording,
+        patient,
+        device,
+        receivedMillis,
+        model,
+        new ModelAnswer(
+            answer.rejected(),
+            answer.wheeze(),
+            answer.wheezeProbability(),
+            answer.crackles(),
+            answer.cracklesProbability()),
+        review,
+        blind,
+        new SoundLabels(labels.wheeze(), labels.crackles()));
   }
 
   /** In UTC. */

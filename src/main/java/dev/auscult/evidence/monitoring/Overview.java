@@ -37,18 +37,25 @@ public record Overview(
   public record Reviews(
       int blind, int waiting, int skipped, int open, int rejected, List<Accuracy> accuracy) {
     static Reviews of(Sample<MonitoredAnswer> all) {
-      Sample<MonitoredAnswer> sample =
-          all.where(
-              one ->
-                  one.reviewing().open() != ReviewState.NONE
-                      || one.reviewing().blind() != BlindState.NOT_DRAWN);
+      int blind = 0;
+      int waiting = 0;
+      int skipped = 0;
+      int open = 0;
+      int rejected = 0;
+      for (MonitoredAnswer one : all.cases()) {
+        blind += one.reviewed(ReviewKind.BLIND) ? 1 : 0;
+        waiting += one.blind() == BlindState.WAITING ? 1 : 0;
+        skipped += one.blind() == BlindState.SKIPPED ? 1 : 0;
+        open += one.reviewed(ReviewKind.OPEN) ? 1 : 0;
+        rejected += one.review() == ReviewState.REJECTED ? 1 : 0;
+      }
       return new Reviews(
-          sample.where(one -> one.reviewed(ReviewKind.BLIND)).size(),
-          sample.where(one -> one.reviewing().blind() == BlindState.WAITING).size(),
-          sample.where(one -> one.reviewing().blind() == BlindState.SKIPPED).size(),
-          sample.where(one -> one.reviewed(ReviewKind.OPEN)).size(),
-          sample.where(one -> one.reviewing().open() == ReviewState.REJECTED).size(),
-          Accuracy.of(sample));
+          blind,
+          waiting,
+          skipped,
+          open,
+          rejected,
+          Accuracy.of(all.where(one -> !one.labels().isEmpty())));
     }
   }
 
@@ -59,7 +66,7 @@ public record Overview(
     if (history == null) {
       return Optional.empty();
     }
-    Sample<MonitoredAnswer> all = Sample.of(history);
+    Sample<MonitoredAnswer> all = Sample.of(history).copied(MonitoredAnswer::copy);
     Sample<MonitoredAnswer> narrowed =
         device.isEmpty() ? all : all.where(one -> one.device().equals(device));
     List<Group> models = new ArrayList<>();
@@ -76,11 +83,15 @@ public record Overview(
             Group.by(narrowed, MonitoredAnswer::month),
             DeviceDrift.of(history, driftSince, now),
             Reviews.of(narrowed),
-            answers.shadow().values().stream()
-                .map(candidate -> ShadowComparison.of(candidate, history))
-                .flatMap(Optional::stream)
-                .limit(MOST_CANDIDATES)
-                .toList()));
+            candidates(answers, history)));
+  }
+
+  private static List<ShadowComparison> candidates(Answers answers, List<MonitoredAnswer> live) {
+    return answers.shadow().values().stream()
+        .map(candidate -> ShadowComparison.of(candidate, live))
+        .flatMap(Optional::stream)
+        .limit(MOST_CANDIDATES)
+        .toList();
   }
 
   /** Whether the answers on any device, or on all together, have drifted. */

@@ -138,10 +138,8 @@ public record ShadowComparison(
                     sample.patientsLabelled(sound, false)));
         continue;
       }
-      Ranking<Pair> live =
-          new Ranking<>(sample, sound, pair -> pair.live.answer().probability(sound));
-      Ranking<Pair> candidate =
-          new Ranking<>(sample, sound, pair -> pair.answer.probability(sound));
+      Ranking live = new Ranking(sample, sound, pair -> pair.live.answer().probability(sound));
+      Ranking candidate = new Ranking(sample, sound, pair -> pair.answer.probability(sound));
       rows.add(
           new Row(
               title(sound, "AUROC"),

@@ -53,9 +53,12 @@ public enum Measure {
   }
 
   public Figure of(Sample<?> sample, Sound sound) {
-    return sample.share(
-        one -> counts(one.answer(), one.labels(), sound),
-        one -> holds(one.answer(), one.labels(), sound));
+    return sample.tally(one -> value(one.answer(), one.labels(), sound)).share();
+  }
+
+  /** What one recording adds to a {@link Tally}: 1, 0, or NaN if it does not count. */
+  public double value(ModelAnswer answer, SoundLabels labels, Sound sound) {
+    return counts(answer, labels, sound) ? Sample.count(holds(answer, labels, sound)) : Double.NaN;
   }
 
   /** The share that was rejected, which is the same for both sounds. */
@@ -65,11 +68,15 @@ public enum Measure {
 
   /** Of the recordings that were accepted, the share that is unsure of either sound. */
   public static Figure unsure(Sample<?> sample) {
-    return sample.share(
-        one -> !one.answer().rejected(),
-        one ->
-            one.answer().wheeze() == Verdict.INDETERMINATE
-                || one.answer().crackles() == Verdict.INDETERMINATE);
+    return sample.tally(one -> unsure(one.answer())).share();
+  }
+
+  /** What one recording adds to that share. */
+  public static double unsure(ModelAnswer answer) {
+    return answer.rejected()
+        ? Double.NaN
+        : Sample.count(
+            answer.wheeze() == Verdict.INDETERMINATE || answer.crackles() == Verdict.INDETERMINATE);
   }
 
   private boolean counts(ModelAnswer answer, SoundLabels labels, Sound sound) {

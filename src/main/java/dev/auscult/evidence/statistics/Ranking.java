@@ -2,39 +2,76 @@ package dev.auscult.evidence.statistics;
 
 import dev.auscult.analysis.Sound;
 import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /**
  * How well a score ranks the recordings with a sound above those without: the AUROC, with DeLong's
  * placement values summed by patient for its variance, after Obuchowski (1997).
  */
-public final class Ranking<T extends Case> {
-  private final Sample<T> sample;
-  private final Sound sound;
-  private final ToDoubleFunction<T> score;
-  private final double[] positives;
-  private final double[] negatives;
-  private final double area;
+public final class Ranking {
+  private final long[] patients;
+
+  /** A value for each recording, whose mean is the AUROC and varies as the AUROC does. */
+  private final double[] pseudoValues;
+
+  private final Tally with = new Tally();
+  private final Tally without = new Tally();
 
   /** Every case of the sample must have a label for the sound, and a score. */
-  public Ranking(Sample<T> sample, Sound sound, ToDoubleFunction<T> score) {
-    this.sample = sample;
-    this.sound = sound;
-    this.score = score;
-    positives = sorted(sample.where(one -> one.labels().holds(sound)), score);
-    negatives = sorted(sample.where(one -> !one.labels().holds(sound)), score);
-    area = Arrays.stream(positives).map(it -> shareBelow(negatives, it)).sum() / positives.length;
+  public <T extends Case> Ranking(Sample<T> sample, Sound sound, ToDoubleFunction<T> score) {
+    int size = sample.size();
+    patients = new long[size];
+    boolean[] holds = new boolean[size];
+    double[] scores = new double[size];
+    for (int i = 0; i < size; i++) {
+      T one = sample.cases().get(i);
+      patients[i] = one.patient();
+      holds[i] = one.labels().holds(sound);
+      scores[i] = score.applyAsDouble(one);
+      (holds[i] ? with : without).add(patients[i], 0);
+    }
+    double[] positives =
+        IntStream.range(0, size)
+            .filter(i -> holds[i])
+            .mapToDouble(i -> scores[i])
+            .sorted()
+            .toArray();
+    double[] negatives =
+        IntStream.range(0, size)
+            .filter(i -> !holds[i])
+            .mapToDouble(i -> scores[i])
+            .sorted()
+            .toArray();
+    double area =
+        Arrays.stream(positives).map(it -> shareBelow(negatives, it)).sum() / positives.length;
+    pseudoValues = new double[size];
+    for (int i = 0; i < size; i++) {
+      double influence =
+          holds[i]
+              ? (shareBelow(negatives, scores[i]) - area) / positives.length
+              : (1 - shareBelow(positives, scores[i]) - area) / negatives.length;
+      pseudoValues[i] = area + size * influence;
+    }
+  }
+
+  /** How many patients have a recording with the sound. */
+  public int patientsWith() {
+    return with.patients();
+  }
+
+  public int patientsWithout() {
+    return without.patients();
   }
 
   public Figure auroc() {
-    return widened(
-        sample.mean(this::pseudoValue),
-        Math.min(sample.patientsLabelled(sound, true), sample.patientsLabelled(sound, false)));
+    return widened(mean(i -> pseudoValues[i]), Math.min(patientsWith(), patientsWithout()));
   }
 
   /** By how much this AUROC is above that of another score of the same sample. */
-  public Figure above(Ranking<T> other) {
-    return sample.mean(one -> pseudoValue(one) - other.pseudoValue(one));
+  public Figure above(Ranking other) {
+    return mean(i -> pseudoValues[i] - other.pseudoValues[i]);
   }
 
   /**
@@ -51,18 +88,12 @@ public final class Ranking<T extends Case> {
         : Figure.NONE;
   }
 
-  /** A value for each recording, whose mean is the AUROC and varies as the AUROC does. */
-  private double pseudoValue(T one) {
-    double own = score.applyAsDouble(one);
-    double influence =
-        one.labels().holds(sound)
-            ? (shareBelow(negatives, own) - area) / positives.length
-            : (1 - shareBelow(positives, own) - area) / negatives.length;
-    return area + sample.size() * influence;
-  }
-
-  private static <T extends Case> double[] sorted(Sample<T> sample, ToDoubleFunction<T> score) {
-    return sample.cases().stream().mapToDouble(score).sorted().toArray();
+  private Figure mean(IntToDoubleFunction value) {
+    Tally tally = new Tally();
+    for (int i = 0; i < patients.length; i++) {
+      tally.add(patients[i], value.applyAsDouble(i));
+    }
+    return tally.mean();
   }
 
   /** A tie counts half. */

@@ -128,7 +128,7 @@ class OverviewTest {
 
   private void add(
       int patients, double liveScore, double shadowScore, BlindState blind, boolean wheezes) {
-    MonitoredAnswer.Reviewing reviewing = new MonitoredAnswer.Reviewing(ReviewState.SIGNED, blind);
+
     SoundLabels labels = new SoundLabels(wheezes, null);
     for (int i = 0; i < patients; i++) {
       long id = live.size();
@@ -140,7 +140,8 @@ class OverviewTest {
               received.toEpochMilli(),
               "live",
               Cases.answer(liveScore),
-              reviewing,
+              ReviewState.SIGNED,
+              blind,
               labels));
       shadow.add(
           new MonitoredAnswer(
@@ -150,7 +151,8 @@ class OverviewTest {
               received.toEpochMilli(),
               "next",
               Cases.answer(shadowScore),
-              reviewing,
+              ReviewState.SIGNED,
+              blind,
               labels));
     }
   }

@@ -150,11 +150,34 @@ class WorkedExamplesTest {
     DoubleStream.of(0.7, 0.4, 0.3, 0.2, 0.1).forEach(it -> add(1, Cases.answer(it), false));
     double[] other = {0.9, 0.2, 0.6, 0.5, 0.7, 0.4, 0.55, 0.3, 0.1};
     Sample<Made> sample = Sample.of(cases);
-    Ranking<Made> first = new Ranking<>(sample, WHEEZE, one -> one.answer().probability(WHEEZE));
-    Ranking<Made> second = new Ranking<>(sample, WHEEZE, one -> other[(int) one.patient()]);
+    Ranking first = new Ranking(sample, WHEEZE, one -> one.answer().probability(WHEEZE));
+    Ranking second = new Ranking(sample, WHEEZE, one -> other[(int) one.patient()]);
 
     check(first.auroc(), 0.875, 0.610225, 1);
     check(first.above(second), 0.225, 0.225 - 0.447462, 0.225 + 0.447462);
+  }
+
+  /**
+   * 48.5 of 56 pairs. Obuchowski's (1997) sums are S10 = .016143, S01 = .013609, S11 = -.000897.
+   */
+  @Test
+  void anAurocOfSeveralRecordingsAPatientHasObuchowskisVariance() {
+    double[][] with = {{0.9, 0.6}, {0.5}, {0.8, 0.7, 0.35}, {0.65}, {0.45}};
+    double[][] without = {{0.3}, {0.55, 0.2}, {0.4}, {0.1, 0.6}, {0.25}};
+    for (int patient = 0; patient < with.length; patient++) {
+      for (double score : with[patient]) {
+        cases.add(Cases.of(patient, Cases.answer(score), true));
+      }
+      for (double score : without[patient]) {
+        cases.add(Cases.of(patient, Cases.answer(score), false));
+      }
+    }
+
+    check(
+        new Ranking(Sample.of(cases), WHEEZE, one -> one.answer().probability(WHEEZE)).auroc(),
+        0.866071,
+        0.692016,
+        1);
   }
 
   @Test
@@ -163,8 +186,8 @@ class WorkedExamplesTest {
     add(3, Cases.answer(0.1), false);
     ToDoubleFunction<Made> score = one -> one.answer().probability(WHEEZE);
 
-    check(new Ranking<>(Sample.of(cases), WHEEZE, score).auroc(), 1, 0.292402, 1);
-    assertThat(new Ranking<>(Sample.of(cases.subList(0, 3)), WHEEZE, score).auroc().known())
+    check(new Ranking(Sample.of(cases), WHEEZE, score).auroc(), 1, 0.292402, 1);
+    assertThat(new Ranking(Sample.of(cases.subList(0, 3)), WHEEZE, score).auroc().known())
         .isFalse();
   }
 
