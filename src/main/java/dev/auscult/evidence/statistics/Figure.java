@@ -45,9 +45,10 @@ public record Figure(double value, double low, double high, int recordings, int 
     return known() ? decimal() + " (" + decimalInterval() + ")" : "none";
   }
 
-  /** A difference of shares in percentage points, such as "+4". */
+  /** A difference of shares in percentage points, such as "+4 points". */
   public String points() {
-    return known() ? signed("%+.0f", 100 * value) : "none";
+    String number = signed("%+.0f", 100 * value);
+    return known() ? number + (number.matches("\\D1") ? " point" : " points") : "none";
   }
 
   /** Such as "-2 to +9". */
