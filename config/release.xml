@@ -11,6 +11,10 @@
       <source>auscult</source>
       <fileMode>0755</fileMode>
     </file>
+    <file>
+      <source>${project.build.directory}/sbom.cdx.json</source>
+      <fileMode>0644</fileMode>
+    </file>
   </files>
   <fileSets>
     <fileSet>
@@ -27,6 +31,9 @@
       <includes>
         <include>README.md</include>
         <include>LICENSE*</include>
+        <include>CONTRIBUTING.md</include>
+        <include>NOTICE.md</include>
+        <include>SECURITY.md</include>
         <include>config/keycloak/**</include>
         <include>docs/**</include>
         <include>k8s/**</include>

@@ -36,7 +36,11 @@ class Visitor {
    *
    * @param user empty when nobody has signed in
    */
-  public record Frame(String user, boolean canSignOut, boolean mayAudit, boolean mayMonitor) {}
+  public record Frame(String user, boolean canSignOut, boolean mayAudit, boolean mayMonitor) {
+    public Frame(String user, boolean canSignOut, boolean mayAudit) {
+      this(user, canSignOut, mayAudit, false);
+    }
+  }
 
   Visitor(
       RoutingContext context,
@@ -76,7 +80,7 @@ class Visitor {
 
   Frame frame() {
     if (caller == null) {
-      return new Frame("", false, false, false);
+      return new Frame("", false, false);
     }
     String user = Objects.requireNonNullElse(caller.name(), caller.user());
     return new Frame(
