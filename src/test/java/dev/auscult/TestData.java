@@ -6,12 +6,17 @@ import java.nio.file.Path;
 
 /** The real recordings, which belong to other people and so live outside the repository. */
 public final class TestData {
+  private static final String ROOT = System.getenv().getOrDefault("AUSCULT_TEST_DATA", "");
+
   private TestData() {}
 
   /** A path under {@code AUSCULT_TEST_DATA}. Skips the calling test when that is not set. */
   public static Path path(String relative) {
-    String root = System.getenv("AUSCULT_TEST_DATA");
-    assumeTrue(root != null && !root.isBlank(), "AUSCULT_TEST_DATA is not set");
-    return Path.of(root).resolve(relative);
+    assumeTrue(isNamed(), "AUSCULT_TEST_DATA is not set");
+    return Path.of(ROOT).resolve(relative);
+  }
+
+  static boolean isNamed() {
+    return !ROOT.isBlank();
   }
 }
