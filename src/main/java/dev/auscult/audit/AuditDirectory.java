@@ -6,6 +6,7 @@ import static java.nio.file.StandardOpenOption.SYNC;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.auscult.digest.Sha256;
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.SetupException;
 import java.io.IOException;
@@ -30,7 +31,7 @@ public final class AuditDirectory {
 
   public AuditDirectory(Environment environment) {
     path = environment.dataDirectory().resolve("audit");
-    operatorsKey = environment.text("AUSCULT_AUDIT_KEY").map(Path::of);
+    operatorsKey = environment.text(Setting.AUDIT_KEY).map(Path::of);
   }
 
   public Path path() {

@@ -3,6 +3,7 @@ package dev.auscult.bench;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.Postgres;
 import dev.auscult.store.SetupException;
@@ -33,11 +34,11 @@ final class ScratchServer implements AutoCloseable {
   private static final Duration PATIENCE = Duration.ofMinutes(30);
   private static final Set<String> INHERITED =
       Set.of(
-          "AUSCULT_METHODS",
-          "AUSCULT_DEVICE",
-          "AUSCULT_OPERATING_POINT",
-          "AUSCULT_MODELS_DIR",
-          "AUSCULT_WORKER_THREADS");
+          Setting.METHODS.variable(),
+          Setting.DEVICE.variable(),
+          Setting.OPERATING_POINT.variable(),
+          Setting.MODELS_DIR.variable(),
+          Setting.WORKER_THREADS.variable());
 
   private final Path directory;
   private final Process process;
@@ -51,12 +52,12 @@ final class ScratchServer implements AutoCloseable {
     ProcessBuilder serve = new ProcessBuilder(command()).redirectErrorStream(true);
     Map<String, String> settings = serve.environment();
     settings.keySet().removeIf(name -> name.startsWith("AUSCULT_") && !INHERITED.contains(name));
-    settings.put("AUSCULT_DATA_DIR", directory.toString());
+    settings.put(Setting.DATA_DIR.variable(), directory.toString());
     postgres = Postgres.open(new Environment(settings));
     connection = postgres.connect();
     int port = freePort(); // Only now, or the database could be given the same one.
     client = new Client(port);
-    settings.put("AUSCULT_PORT", Integer.toString(port));
+    settings.put(Setting.PORT.variable(), Integer.toString(port));
     process = serve.redirectOutput(directory.resolve("log").toFile()).start();
   }
 

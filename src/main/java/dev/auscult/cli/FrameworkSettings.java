@@ -4,6 +4,7 @@ import dev.auscult.console.SignIn;
 import dev.auscult.erasure.ErasureSettings;
 import dev.auscult.jobs.JobSettings;
 import dev.auscult.security.AccessSettings;
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.Postgres;
 import dev.auscult.store.audio.BucketSettings;
@@ -30,10 +31,10 @@ final class FrameworkSettings {
     properties.put("quarkus.http.port", Integer.toString(access.port()));
     properties.put(
         "quarkus.datasource.jdbc.max-size",
-        Integer.toString(environment.number("AUSCULT_DB_CONNECTIONS", 20, 2, 1000)));
+        Integer.toString(environment.number(Setting.DB_CONNECTIONS, 2, 1000)));
     properties.put(
         "quarkus.log.console.json.enabled",
-        Boolean.toString(environment.choice("AUSCULT_LOG_FORMAT", "text", "json").equals("json")));
+        Boolean.toString(environment.choice(Setting.LOG_FORMAT, "text", "json").equals("json")));
     if (access.issuer().isPresent() && JobSettings.from(environment).servesApi()) {
       properties.put("quarkus.oidc.tenant-enabled", "true");
       properties.put("quarkus.oidc.auth-server-url", access.issuer().get().toString());

@@ -4,6 +4,7 @@ import dev.auscult.analysis.OperatingPoint;
 import dev.auscult.methods.Catalog;
 import dev.auscult.methods.ModelShelf;
 import dev.auscult.network.ComputeDevice;
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 
 /** The server's model settings, for commands that run models in their own process. */
@@ -11,22 +12,18 @@ final class LocalModels {
   private LocalModels() {}
 
   static ComputeDevice device() {
-    return ComputeDevice.parse(setting("AUSCULT_DEVICE", "auto"));
+    return ComputeDevice.parse(Environment.ofProcess().value(Setting.DEVICE));
   }
 
   static OperatingPoint operatingPoint() {
-    return OperatingPoint.parse(setting("AUSCULT_OPERATING_POINT", "balanced"));
+    return OperatingPoint.parse(Environment.ofProcess().value(Setting.OPERATING_POINT));
   }
 
   static String methods() {
-    return setting("AUSCULT_METHODS", "");
+    return Environment.ofProcess().value(Setting.METHODS);
   }
 
   static ModelShelf shelf() {
     return new ModelShelf(Catalog.installedModels(), device());
-  }
-
-  private static String setting(String name, String fallback) {
-    return Environment.ofProcess().text(name).orElse(fallback);
   }
 }

@@ -2,6 +2,7 @@ package dev.auscult.console;
 
 import dev.auscult.digest.Sha256;
 import dev.auscult.security.AccessSettings;
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.SetupException;
 import java.util.List;
@@ -14,12 +15,6 @@ import java.util.TreeMap;
  * Quarkus OIDC. The session is an encrypted cookie, so any replica can serve it.
  */
 public final class SignIn {
-  private static final String CLIENT_ID = "AUSCULT_CONSOLE_CLIENT_ID";
-
-  private static final List<String> DEFAULT_SCOPES =
-      List.of(
-          "profile", "user/*.rs", "user/Media.c", "user/DiagnosticReport.u", "user/AuditEvent.rs");
-
   private SignIn() {}
 
   /** The framework's settings for the tenant; none if the operator has not set it up. */
@@ -27,9 +22,9 @@ public final class SignIn {
     if (!isConfigured(environment)) {
       return Map.of();
     }
-    String issuer = needed(environment, "AUSCULT_OIDC_ISSUER");
-    String secret = needed(environment, "AUSCULT_CONSOLE_CLIENT_SECRET");
-    List<String> scopes = environment.list("AUSCULT_CONSOLE_SCOPES");
+    String issuer = needed(environment, Setting.OIDC_ISSUER);
+    String secret = needed(environment, Setting.CONSOLE_CLIENT_SECRET);
+    List<String> scopes = environment.list(Setting.CONSOLE_SCOPES);
     // Left alone, each replica would make up a key of its own whenever the secret is short.
     String cookieKey = Sha256.hex("console cookies\n" + secret).substring(0, 32);
 
@@ -37,10 +32,9 @@ public final class SignIn {
     tenant.put("auth-server-url", issuer);
     tenant.put("application-type", "web-app");
     tenant.put("tenant-paths", "/console,/console/*");
-    tenant.put("client-id", needed(environment, CLIENT_ID));
+    tenant.put("client-id", needed(environment, Setting.CONSOLE_CLIENT_ID));
     tenant.put("credentials.secret", secret);
-    tenant.put(
-        "authentication.scopes", String.join(",", scopes.isEmpty() ? DEFAULT_SCOPES : scopes));
+    tenant.put("authentication.scopes", String.join(",", scopes));
     tenant.put("authentication.redirect-path", "/console/signed-in");
     tenant.put("authentication.restore-path-after-redirect", "true");
     tenant.put("authentication.error-path", "/console" + SessionPages.FAILED);
@@ -65,11 +59,12 @@ public final class SignIn {
   }
 
   static boolean isConfigured(Environment environment) {
-    return environment.text(CLIENT_ID).isPresent();
+    return environment.text(Setting.CONSOLE_CLIENT_ID).isPresent();
   }
 
-  private static String needed(Environment environment, String name) {
-    Optional<String> value = environment.text(name);
-    return value.orElseThrow(() -> new SetupException(CLIENT_ID + " also needs " + name));
+  private static String needed(Environment environment, Setting setting) {
+    Optional<String> value = environment.text(setting);
+    return value.orElseThrow(
+        () -> new SetupException(Setting.CONSOLE_CLIENT_ID + " also needs " + setting));
   }
 }

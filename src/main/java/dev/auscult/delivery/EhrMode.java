@@ -1,5 +1,6 @@
 package dev.auscult.delivery;
 
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import java.util.Locale;
 
@@ -10,6 +11,6 @@ public enum EhrMode {
 
   public static EhrMode from(Environment environment) {
     return valueOf(
-        environment.choice("AUSCULT_EHR_MODE", "transaction", "document").toUpperCase(Locale.ROOT));
+        environment.choice(Setting.EHR_MODE, "transaction", "document").toUpperCase(Locale.ROOT));
   }
 }

@@ -1,6 +1,7 @@
 package dev.auscult.erasure;
 
 import com.google.common.primitives.Longs;
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.SetupException;
 import java.time.Duration;
@@ -20,8 +21,8 @@ import java.util.regex.Pattern;
 public record ErasureSettings(boolean allowsPurge, Optional<RetentionPeriod> retention) {
   public static ErasureSettings from(Environment environment) {
     return new ErasureSettings(
-        environment.flag("AUSCULT_ALLOW_PURGE"),
-        environment.text("AUSCULT_AUDIO_RETENTION").map(RetentionPeriod::parse));
+        environment.flag(Setting.ALLOW_PURGE),
+        environment.text(Setting.AUDIO_RETENTION).map(RetentionPeriod::parse));
   }
 
   /** Whether anything at all can be erased. */

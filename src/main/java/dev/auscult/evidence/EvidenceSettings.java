@@ -1,5 +1,6 @@
 package dev.auscult.evidence;
 
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.SetupException;
 import io.quarkus.runtime.Startup;
@@ -22,17 +23,18 @@ import java.util.Optional;
 public record EvidenceSettings(int blindPercent, Optional<Path> shadowModels, Instant driftSince) {
   public static EvidenceSettings from(Environment environment) {
     return new EvidenceSettings(
-        environment.number("AUSCULT_BLIND_REVIEW_PERCENT", 0, 0, 100),
-        environment.text("AUSCULT_SHADOW_MODELS_DIR").map(Path::of),
-        day(environment, "AUSCULT_DRIFT_SINCE").atStartOfDay(ZoneOffset.UTC).toInstant());
+        environment.number(Setting.BLIND_REVIEW_PERCENT, 0, 100),
+        environment.text(Setting.SHADOW_MODELS_DIR).map(Path::of),
+        day(environment, Setting.DRIFT_SINCE).atStartOfDay(ZoneOffset.UTC).toInstant());
   }
 
-  private static LocalDate day(Environment environment, String name) {
+  private static LocalDate day(Environment environment, Setting setting) {
     try {
-      return environment.text(name).map(LocalDate::parse).orElse(LocalDate.EPOCH);
+      return environment.text(setting).map(LocalDate::parse).orElse(LocalDate.EPOCH);
     } catch (DateTimeParseException e) {
       throw new SetupException(
-          "%s must be a day such as 2026-03-01, not '%s'".formatted(name, e.getParsedString()), e);
+          "%s must be a day such as 2026-03-01, not '%s'".formatted(setting, e.getParsedString()),
+          e);
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.auscult.examination;
 
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Singleton;
@@ -19,9 +20,8 @@ public record ExaminationSettings(Duration patience, boolean deliveredAlone) {
     @Singleton
     ExaminationSettings settings(Environment environment) {
       return new ExaminationSettings(
-          Duration.ofMinutes(
-              environment.number("AUSCULT_EXAMINATION_WAIT_MINUTES", 30, 1, 7 * 24 * 60)),
-          environment.flag("AUSCULT_DELIVER_ONLY_EXAMINATIONS"));
+          Duration.ofMinutes(environment.number(Setting.EXAMINATION_WAIT_MINUTES, 1, 7 * 24 * 60)),
+          environment.flag(Setting.DELIVER_ONLY_EXAMINATIONS));
     }
   }
 }

@@ -3,6 +3,7 @@ package dev.auscult.hl7;
 import com.google.common.base.Splitter;
 import dev.auscult.jobs.JobSettings;
 import dev.auscult.security.AccessSettings;
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.SetupException;
 import java.net.InetSocketAddress;
@@ -32,12 +33,11 @@ public record Hl7Settings(
     boolean sendsPdf,
     boolean reviewedOnly,
     ZoneId zone) {
-  private static final String TRUSTING = "AUSCULT_HL7_ALLOW_UNAUTHENTICATED";
 
   public static Hl7Settings from(Environment environment) {
     Optional<MllpTls> tls = MllpTls.from(environment);
-    boolean trusting = environment.flag(TRUSTING);
-    Optional<URI> receiver = environment.text("AUSCULT_HL7_URL").map(Hl7Settings::receiver);
+    boolean trusting = environment.flag(Setting.HL7_ALLOW_UNAUTHENTICATED);
+    Optional<URI> receiver = environment.text(Setting.HL7_URL).map(Hl7Settings::receiver);
     receiver.ifPresent(
         url -> {
           boolean mutual =
@@ -45,28 +45,27 @@ public record Hl7Settings(
           requireAuthentication(url.getHost(), mutual || trusting);
         });
     Optional<InetSocketAddress> listener = Optional.empty();
-    if (environment.text("AUSCULT_HL7_PORT").isPresent()
+    if (environment.text(Setting.HL7_PORT).isPresent()
         && JobSettings.from(environment).servesApi()) {
       String host =
-          environment.text("AUSCULT_HL7_HOST").orElse(AccessSettings.from(environment).host());
+          environment.text(Setting.HL7_HOST).orElse(AccessSettings.from(environment).host());
       requireAuthentication(host, tls.filter(MllpTls::hasKey).isPresent() || trusting);
       listener =
-          Optional.of(
-              new InetSocketAddress(host, environment.number("AUSCULT_HL7_PORT", 0, 1, 65535)));
+          Optional.of(new InetSocketAddress(host, environment.number(Setting.HL7_PORT, 1, 65535)));
     }
     return new Hl7Settings(
         receiver,
         listener,
         tls,
         List.of(
-            environment.text("AUSCULT_HL7_SENDING_APPLICATION").orElse("AUSCULT"),
-            environment.text("AUSCULT_HL7_SENDING_FACILITY").orElse(""),
-            environment.text("AUSCULT_HL7_RECEIVING_APPLICATION").orElse(""),
-            environment.text("AUSCULT_HL7_RECEIVING_FACILITY").orElse("")),
-        authorities(environment.text("AUSCULT_HL7_AUTHORITIES").orElse("")),
-        environment.choice("AUSCULT_HL7_PDF", "true", "false").equals("true"),
-        environment.flag("AUSCULT_HL7_REVIEWED_ONLY"),
-        zone(environment.text("AUSCULT_HL7_TIME_ZONE").orElse("UTC")));
+            environment.value(Setting.HL7_SENDING_APPLICATION),
+            environment.value(Setting.HL7_SENDING_FACILITY),
+            environment.value(Setting.HL7_RECEIVING_APPLICATION),
+            environment.value(Setting.HL7_RECEIVING_FACILITY)),
+        authorities(environment.value(Setting.HL7_AUTHORITIES)),
+        environment.flag(Setting.HL7_PDF),
+        environment.flag(Setting.HL7_REVIEWED_ONLY),
+        zone(environment.value(Setting.HL7_TIME_ZONE)));
   }
 
   private static URI receiver(String text) {
@@ -85,7 +84,7 @@ public record Hl7Settings(
           ("MLLP has no authentication of its own, so with %s it needs mutual TLS: set"
                   + " AUSCULT_HL7_CERTIFICATE, AUSCULT_HL7_KEY and AUSCULT_HL7_CA, and use mllps. If"
                   + " the network is protected in another way, set %s=true.")
-              .formatted(host, TRUSTING));
+              .formatted(host, Setting.HL7_ALLOW_UNAUTHENTICATED));
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.auscult.hl7;
 
 import dev.auscult.security.PrivateKeys;
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.SetupException;
 import java.io.IOException;
@@ -28,9 +29,9 @@ public final class MllpTls {
   }
 
   static Optional<MllpTls> from(Environment environment) {
-    Optional<String> certificate = environment.text("AUSCULT_HL7_CERTIFICATE");
-    Optional<String> key = environment.text("AUSCULT_HL7_KEY");
-    Optional<String> authority = environment.text("AUSCULT_HL7_CA");
+    Optional<String> certificate = environment.text(Setting.HL7_CERTIFICATE);
+    Optional<String> key = environment.text(Setting.HL7_KEY);
+    Optional<String> authority = environment.text(Setting.HL7_CA);
     if (certificate.isEmpty() && key.isEmpty() && authority.isEmpty()) {
       return Optional.empty();
     }

@@ -3,6 +3,7 @@ package dev.auscult.jobs;
 import dev.auscult.analysis.OperatingPoint;
 import dev.auscult.methods.Catalog;
 import dev.auscult.network.ComputeDevice;
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.SetupException;
 import java.util.List;
@@ -26,19 +27,22 @@ public record JobSettings(
     int deliveryAttempts) {
 
   public static JobSettings from(Environment environment) {
-    String role = environment.choice("AUSCULT_ROLE", "all", "api", "worker");
-    // One more than the cores, because an analysis also waits for the database.
-    int threads = Math.min(Runtime.getRuntime().availableProcessors() + 1, 16);
+    String role = environment.choice(Setting.ROLE, "all", "api", "worker");
+    // By default one more than the cores, because an analysis also waits for the database.
+    int threads =
+        environment.text(Setting.WORKER_THREADS).isPresent()
+            ? environment.number(Setting.WORKER_THREADS, 1, 256)
+            : Math.min(Runtime.getRuntime().availableProcessors() + 1, 16);
     try {
       return new JobSettings(
           !role.equals("worker"),
           !role.equals("api"),
-          Catalog.resolve(environment.list("AUSCULT_METHODS")),
-          ComputeDevice.parse(environment.text("AUSCULT_DEVICE").orElse("auto")),
-          OperatingPoint.parse(environment.text("AUSCULT_OPERATING_POINT").orElse("balanced")),
-          environment.number("AUSCULT_WORKER_THREADS", threads, 1, 256),
-          environment.number("AUSCULT_MAX_QUEUE", 50_000, 1, Integer.MAX_VALUE),
-          environment.number("AUSCULT_DELIVERY_ATTEMPTS", 1100, 1, Integer.MAX_VALUE));
+          Catalog.resolve(environment.list(Setting.METHODS)),
+          ComputeDevice.parse(environment.value(Setting.DEVICE)),
+          OperatingPoint.parse(environment.value(Setting.OPERATING_POINT)),
+          threads,
+          environment.number(Setting.MAX_QUEUE, 1, Integer.MAX_VALUE),
+          environment.number(Setting.DELIVERY_ATTEMPTS, 1, Integer.MAX_VALUE));
     } catch (IllegalArgumentException e) {
       throw new SetupException(String.valueOf(e.getMessage()), e);
     }

@@ -1,5 +1,6 @@
 package dev.auscult.jobs;
 
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import java.util.Optional;
 import org.hl7.fhir.r4.model.Identifier;
@@ -12,7 +13,7 @@ import org.hl7.fhir.r4.model.Reference;
  */
 public record Operator(Optional<String> setting) {
   public static Operator from(Environment environment) {
-    return new Operator(environment.text("AUSCULT_ORGANIZATION"));
+    return new Operator(environment.text(Setting.ORGANIZATION));
   }
 
   Optional<Reference> organization() {

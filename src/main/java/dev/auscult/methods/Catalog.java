@@ -15,6 +15,7 @@ import dev.auscult.methods.stacked.StackedCnn;
 import dev.auscult.methods.stacked.StackedRecipe;
 import dev.auscult.network.ComputeDevice;
 import dev.auscult.network.ModelBundle;
+import dev.auscult.settings.Setting;
 import dev.auscult.training.Recipe;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -29,21 +30,16 @@ public final class Catalog {
   /** The default model. It screens every recording, whichever methods are chosen. */
   public static final String SCREENER = AuscultNet.NAME;
 
-  /**
-   * A method that runs behind the screener.
-   *
-   * @param onByDefault true only where its patient-disjoint interval lies above the baselines
-   */
-  record Entry(
-      Recipe recipe, BiFunction<ModelBundle, ComputeDevice, Method> loader, boolean onByDefault) {}
+  /** A method that runs behind the screener. */
+  record Entry(Recipe recipe, BiFunction<ModelBundle, ComputeDevice, Method> loader) {}
 
   private static final List<Entry> METHODS =
       List.of(
-          new Entry(new GammatoneRecipe(), GammatoneEnsemble::load, false),
-          new Entry(new CochleogramRecipe(), CochleogramCnn::load, false),
-          new Entry(new BigruRecipe(), MultipathBigru::load, false),
-          new Entry(new MfccRecipe(), MfccCnn::load, false),
-          new Entry(new StackedRecipe(), StackedCnn::load, false));
+          new Entry(new GammatoneRecipe(), GammatoneEnsemble::load),
+          new Entry(new CochleogramRecipe(), CochleogramCnn::load),
+          new Entry(new BigruRecipe(), MultipathBigru::load),
+          new Entry(new MfccRecipe(), MfccCnn::load),
+          new Entry(new StackedRecipe(), StackedCnn::load));
 
   private Catalog() {}
 
@@ -64,9 +60,7 @@ public final class Catalog {
     Set<String> wanted = new LinkedHashSet<>(List.of(joined.split("[,\\s]+", -1)));
     wanted.remove("");
     if (wanted.isEmpty()) {
-      return names().stream()
-          .filter(name -> name.equals(SCREENER) || entry(name).onByDefault)
-          .toList();
+      return resolve(List.of(Setting.METHODS.defaultValue()));
     }
     boolean all = wanted.remove("all");
     wanted.forEach(Catalog::recipe);
@@ -80,10 +74,10 @@ public final class Catalog {
 
   /** {@code AUSCULT_MODELS_DIR}, or else the folder {@code models} beside the launcher. */
   public static Path installedModels() {
-    String configured = System.getenv("AUSCULT_MODELS_DIR");
-    return configured == null || configured.isBlank()
-        ? Path.of(System.getProperty("auscult.home", "."), "models")
-        : Path.of(configured);
+    return Setting.MODELS_DIR
+        .in(System.getenv())
+        .map(Path::of)
+        .orElseGet(() -> Path.of(System.getProperty("auscult.home", "."), "models"));
   }
 
   static Entry entry(String name) {

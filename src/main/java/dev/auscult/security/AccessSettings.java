@@ -1,5 +1,6 @@
 package dev.auscult.security;
 
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.SetupException;
 import java.net.URI;
@@ -32,27 +33,27 @@ public record AccessSettings(
 
   public static AccessSettings from(Environment environment) {
     Optional<String> baseUrl =
-        environment.url("AUSCULT_BASE_URL").map(url -> url.toString().replaceFirst("/+$", ""));
+        environment.url(Setting.BASE_URL).map(url -> url.toString().replaceFirst("/+$", ""));
     AccessSettings settings =
         new AccessSettings(
-            environment.text("AUSCULT_HOST").orElse("127.0.0.1"),
-            environment.number("AUSCULT_PORT", 8080, 1, 65535),
+            environment.value(Setting.HOST),
+            environment.number(Setting.PORT, 1, 65535),
             baseUrl,
-            environment.url("AUSCULT_OIDC_ISSUER"),
-            environment.text("AUSCULT_OIDC_AUDIENCE").or(() -> baseUrl),
-            environment.list("AUSCULT_ALLOWED_HOSTS"),
-            environment.urls("AUSCULT_ALLOWED_ORIGINS"));
+            environment.url(Setting.OIDC_ISSUER),
+            environment.text(Setting.OIDC_AUDIENCE).or(() -> baseUrl),
+            environment.list(Setting.ALLOWED_HOSTS),
+            environment.urls(Setting.ALLOWED_ORIGINS));
     if (settings.issuer.isPresent() && settings.audience.isEmpty()) {
       throw new SetupException(
           "AUSCULT_OIDC_ISSUER needs AUSCULT_OIDC_AUDIENCE or AUSCULT_BASE_URL, so that tokens"
               + " meant for other servers are refused");
     }
     // A worker serves only its health and metrics.
-    boolean servesData = !environment.text("AUSCULT_ROLE").orElse("").equalsIgnoreCase("worker");
+    boolean servesData = !environment.value(Setting.ROLE).equalsIgnoreCase("worker");
     if (servesData
         && settings.issuer.isEmpty()
         && !settings.listensOnLoopback()
-        && !environment.flag("AUSCULT_ALLOW_UNAUTHENTICATED_NETWORK_ACCESS")) {
+        && !environment.flag(Setting.ALLOW_UNAUTHENTICATED_NETWORK_ACCESS)) {
       throw new SetupException(
           "Without authentication Auscult listens on loopback only, not on "
               + settings.host

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Splitter;
 import dev.auscult.security.OutboundSettings.ClientCredentials;
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.SetupException;
 import java.io.IOException;
@@ -32,7 +33,7 @@ import org.jose4j.lang.JoseException;
  *     client authentication</a>
  */
 public final class EhrKeys {
-  static final String SETTING = "AUSCULT_EHR_PRIVATE_KEY";
+  private static final Setting SETTING = Setting.EHR_PRIVATE_KEY;
 
   /** SMART allows five minutes by the EHR's clock, which may be behind. */
   private static final Duration ASSERTION_LIFETIME = Duration.ofMinutes(4);

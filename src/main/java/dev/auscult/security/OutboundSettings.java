@@ -1,5 +1,6 @@
 package dev.auscult.security;
 
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.SetupException;
 import java.net.URI;
@@ -28,21 +29,21 @@ public record OutboundSettings(
   }
 
   public static OutboundSettings from(Environment environment) {
-    Optional<URI> ehr = environment.url("AUSCULT_EHR_URL");
-    Optional<URI> tokenUrl = environment.url("AUSCULT_EHR_TOKEN_URL");
-    Optional<String> clientId = environment.text("AUSCULT_EHR_CLIENT_ID");
-    Optional<String> secret = environment.text("AUSCULT_EHR_CLIENT_SECRET");
-    boolean hasKey = environment.text(EhrKeys.SETTING).isPresent();
+    Optional<URI> ehr = environment.url(Setting.EHR_URL);
+    Optional<URI> tokenUrl = environment.url(Setting.EHR_TOKEN_URL);
+    Optional<String> clientId = environment.text(Setting.EHR_CLIENT_ID);
+    Optional<String> secret = environment.text(Setting.EHR_CLIENT_SECRET);
+    boolean hasKey = environment.text(Setting.EHR_PRIVATE_KEY).isPresent();
     if (tokenUrl.isPresent() != clientId.isPresent()
         || (tokenUrl.isPresent() ? secret.isEmpty() && !hasKey : secret.isPresent())) {
       throw new SetupException(
           "Set all of AUSCULT_EHR_TOKEN_URL, AUSCULT_EHR_CLIENT_ID and either"
               + " AUSCULT_EHR_PRIVATE_KEY or AUSCULT_EHR_CLIENT_SECRET, or none");
     }
-    String scope = environment.text("AUSCULT_EHR_SCOPE").orElse("");
+    String scope = environment.value(Setting.EHR_SCOPE);
     return new OutboundSettings(
-        new AddressList(environment.urls("AUSCULT_AUDIO_SOURCES")),
-        new AddressList(environment.urls("AUSCULT_SUBSCRIBERS")),
+        new AddressList(environment.urls(Setting.AUDIO_SOURCES)),
+        new AddressList(environment.urls(Setting.SUBSCRIBERS)),
         ehr,
         tokenUrl.map(
             url -> new ClientCredentials(url, clientId.orElseThrow(), secret.orElse(""), scope)),

@@ -1,5 +1,6 @@
 package dev.auscult.store;
 
+import dev.auscult.settings.Setting;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.file.Path;
@@ -27,10 +28,20 @@ public final class Environment {
   /** Where the embedded database and the keys live. */
   public Path dataDirectory() {
     String home = text("HOME").orElseGet(() -> System.getProperty("user.home"));
-    String directory = text("AUSCULT_DATA_DIR").orElse("~/.auscult");
+    String directory = value(Setting.DATA_DIR);
     return Path.of(directory.startsWith("~/") ? home + directory.substring(1) : directory)
         .toAbsolutePath()
         .normalize();
+  }
+
+  /** The setting's value or its default, if it has either. */
+  public Optional<String> text(Setting setting) {
+    return setting.in(values);
+  }
+
+  /** As {@link #text(Setting)}, with the empty string for none. */
+  public String value(Setting setting) {
+    return text(setting).orElse("");
   }
 
   public Optional<String> text(String name) {
@@ -38,15 +49,31 @@ public final class Environment {
   }
 
   /** Values separated by commas or spaces. */
+  public List<String> list(Setting setting) {
+    return split(text(setting));
+  }
+
   public List<String> list(String name) {
-    return text(name).stream()
+    return split(text(name));
+  }
+
+  private static List<String> split(Optional<String> text) {
+    return text.stream()
         .flatMap(value -> Stream.of(value.split("[,\\s]+", -1)))
         .filter(value -> !value.isEmpty())
         .toList();
   }
 
+  /** For a setting that has a default, or is known to be set. */
+  public int number(Setting setting, int least, int most) {
+    return number(setting.variable(), value(setting), least, most);
+  }
+
   public int number(String name, int fallback, int least, int most) {
-    String value = text(name).orElse(Integer.toString(fallback));
+    return number(name, text(name).orElse(Integer.toString(fallback)), least, most);
+  }
+
+  private static int number(String name, String value, int least, int most) {
     if (!value.matches("\\d{1,10}")
         || Long.parseLong(value) < least
         || Long.parseLong(value) > most) {
@@ -55,21 +82,42 @@ public final class Environment {
     return Integer.parseInt(value);
   }
 
+  public boolean flag(Setting setting) {
+    return choice(setting, "false", "true").equals("true");
+  }
+
   public boolean flag(String name) {
     return choice(name, "false", "true").equals("true");
   }
 
+  /** One of the given words, in lower case. */
+  public String choice(Setting setting, String... words) {
+    return oneOf(setting.variable(), value(setting), words);
+  }
+
   /** One of the given words, the first of which is the default. */
   public String choice(String name, String... words) {
-    String value = text(name).orElse(words[0]).toLowerCase(Locale.ROOT);
+    return oneOf(name, text(name).orElse(words[0]), words);
+  }
+
+  private static String oneOf(String name, String text, String... words) {
+    String value = text.toLowerCase(Locale.ROOT);
     if (!List.of(words).contains(value)) {
       throw wrong(name, "one of " + String.join(", ", words), value);
     }
     return value;
   }
 
+  public Optional<URI> url(Setting setting) {
+    return url(setting.variable());
+  }
+
   public Optional<URI> url(String name) {
     return text(name).map(value -> url(name, value));
+  }
+
+  public List<URI> urls(Setting setting) {
+    return urls(setting.variable());
   }
 
   public List<URI> urls(String name) {

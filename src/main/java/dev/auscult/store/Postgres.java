@@ -1,5 +1,6 @@
 package dev.auscult.store;
 
+import dev.auscult.settings.Setting;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
@@ -31,7 +32,7 @@ public final class Postgres implements AutoCloseable {
 
   /** Reaches the database. The embedded one is created, started or joined as needed. */
   public static Postgres open(Environment environment) {
-    Optional<String> url = environment.text("AUSCULT_DB_URL");
+    Optional<String> url = environment.text(Setting.DB_URL);
     if (url.isEmpty()) {
       EmbeddedPostgres embedded = EmbeddedPostgres.hold(environment);
       return new Postgres(embedded.url(), EmbeddedPostgres.USER, embedded.password(), embedded);
@@ -43,15 +44,12 @@ public final class Postgres implements AutoCloseable {
               + " password in AUSCULT_DB_USER and AUSCULT_DB_PASSWORD");
     }
     return new Postgres(
-        jdbcUrl,
-        environment.text("AUSCULT_DB_USER").orElse("auscult"),
-        environment.text("AUSCULT_DB_PASSWORD").orElse(""),
-        null);
+        jdbcUrl, environment.value(Setting.DB_USER), environment.value(Setting.DB_PASSWORD), null);
   }
 
   /** As {@link #open}, but refuses to create an embedded database where there is none. */
   public static Postgres openExisting(Environment environment) {
-    if (environment.text("AUSCULT_DB_URL").isEmpty() && !EmbeddedPostgres.exists(environment)) {
+    if (environment.text(Setting.DB_URL).isEmpty() && !EmbeddedPostgres.exists(environment)) {
       throw new SetupException(
           "There is no database in %s. Set AUSCULT_DATA_DIR or AUSCULT_DB_URL."
               .formatted(environment.dataDirectory()));

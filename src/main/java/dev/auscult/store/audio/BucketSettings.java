@@ -1,5 +1,6 @@
 package dev.auscult.store.audio;
 
+import dev.auscult.settings.Setting;
 import dev.auscult.store.Environment;
 import dev.auscult.store.SetupException;
 import java.net.URI;
@@ -32,8 +33,8 @@ public record BucketSettings(
 
   /** Empty if audio is to stay in PostgreSQL. */
   public static Optional<BucketSettings> from(Environment environment) {
-    Optional<URI> endpoint = environment.url("AUSCULT_S3_ENDPOINT");
-    Optional<String> store = environment.text("AUSCULT_AUDIO_STORE");
+    Optional<URI> endpoint = environment.url(Setting.S3_ENDPOINT);
+    Optional<String> store = environment.text(Setting.AUDIO_STORE);
     if (store.isEmpty()) {
       return Optional.empty();
     }
@@ -72,7 +73,7 @@ public record BucketSettings(
   }
 
   private static AwsCredentialsProvider credentials(Environment environment) {
-    if (environment.choice("AUSCULT_S3_CREDENTIALS", "keys", "container").equals("keys")) {
+    if (environment.choice(Setting.S3_CREDENTIALS, "keys", "container").equals("keys")) {
       return StaticCredentialsProvider.create(keys(environment));
     }
     // The SDK reads these itself. It prefers the relative one, which is below an address of its own

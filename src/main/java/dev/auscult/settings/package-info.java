@@ -1,0 +1,2 @@
+/** The name and the default of every setting. */
+package dev.auscult.settings;
