@@ -13,7 +13,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
 
 /** Writes a bundle's {@code model-card.md}, section by section. */
 public final class ModelCard {
@@ -71,14 +70,8 @@ public final class ModelCard {
 
   /** The same, where each fit has a validation score of its own. */
   public ModelCard training(Map<String, Fit> fits, UnaryOperator<String> scoreOfFit) {
-    StringBuilder body = new StringBuilder("Made by `./auscult train " + bundle.version().name());
-    body.append("` with ")
-        .append(
-            new TreeMap<>(bundle.manifest().training())
-                .entrySet().stream()
-                    .map(entry -> "`" + entry + "`")
-                    .collect(Collectors.joining(", ")))
-        .append(".\n");
+    StringBuilder body =
+        new StringBuilder(madeBy(bundle.version().name(), bundle.manifest().training()));
     new TreeMap<>(fits)
         .forEach(
             (name, fit) -> {
@@ -140,6 +133,25 @@ public final class ModelCard {
       body.append("\n![%s](%s)\n".formatted(file.replace(".png", "").replace('-', ' '), file));
     }
     write(bundle, body.toString());
+  }
+
+  /**
+   * The command that repeats a run. The manifest also has fingerprints of folds, which are no
+   * settings.
+   */
+  static String madeBy(String method, Map<String, String> training) {
+    Map<String, String> settings = new TreeMap<>(training);
+    settings.keySet().removeIf(key -> key.endsWith("-folds"));
+    StringBuilder text = new StringBuilder("Made by `./auscult train " + method + " --data DIR");
+    String seed = settings.remove("seed");
+    text.append(seed == null ? "" : " --seed " + seed);
+    text.append("bfloat16".equals(settings.remove("precision")) ? " --bfloat16" : "");
+    settings.forEach((key, value) -> text.append(" --set ").append(key).append('=').append(value));
+    text.append("`.");
+    if (!settings.getOrDefault("start", "none").equals("none")) {
+      text.append(" The bundle to `start` from is named here by its version; give its folder.");
+    }
+    return text.append('\n').toString();
   }
 
   private static void drawCurve(Path file, String name, Fit fit, String scoreName) {
