@@ -3,6 +3,7 @@ package dev.auscult.evidence.local;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.io.Resources;
+import dev.auscult.evidence.statistics.Measure;
 import dev.auscult.evidence.statistics.Sample;
 import dev.auscult.report.Wording;
 import io.quarkus.qute.Engine;
@@ -51,6 +52,10 @@ public final class ValidationPage {
             List.of(
                 new Breakdown("By device", validation.devices()),
                 new Breakdown("By age", validation.ages())))
+        .data(
+            "shares",
+            List.of(
+                Measure.SENSITIVITY, Measure.SPECIFICITY, Measure.PPV, Measure.NPV, Measure.UNSURE))
         .data("reasons", reasons)
         .data("least", Sample.LEAST_PATIENTS)
         .data("disclaimer", Wording.DISCLAIMER)

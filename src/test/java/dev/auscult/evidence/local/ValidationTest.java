@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.auscult.Ehr;
 import dev.auscult.analysis.OperatingPoint;
 import dev.auscult.analysis.SoundLabels;
+import dev.auscult.analysis.Verdict;
 import dev.auscult.evidence.statistics.Cases;
 import dev.auscult.evidence.statistics.ModelAnswer;
 import dev.auscult.evidence.statistics.Sample;
@@ -95,6 +96,23 @@ class ValidationTest {
             "2.wav")
         .contains("&lt;script&gt;", "Not a certified medical device")
         .doesNotContain(MARKUP, "3.wav", "NaN", "<link", "http:", "https:");
+  }
+
+  @Test
+  void eachDeviceAndAgeGetsItsPredictiveValuesAndItsUnsureAndRejectedShares() throws IOException {
+    add(3, Cases.answer(0.9), true);
+    add(1, Cases.answer(0.1), true);
+    add(2, Cases.answer(0.9), false);
+    add(2, Cases.answer(0.1), false);
+    add(1, Cases.answer(Verdict.INDETERMINATE, 0.5), false);
+    add(1, Cases.rejected(0.5), false);
+    String text =
+        page(validate())
+            .replaceAll("<small>.*?</small>|<[^>]*>", " ")
+            .replaceAll("[\\s\u00a0]+", " ");
+    String shares = "75 % 50 % 60 % 67 % 11 % 10 %";
+
+    assertThat(text).containsSubsequence("By device", shares, "By age", shares);
   }
 
   private static String page(Validation validation) {
