@@ -67,6 +67,7 @@ class MetadataIT {
     ehr.put(Samples.of("Device", receiver).setId("Device/d1"));
     ehr.post(Samples.of("Subscription", receiver));
     ehr.awaitReport(ehr.submit((Media) Samples.of("Media", receiver)));
+    ehr.post(Samples.of("ServiceRequest", receiver));
   }
 
   @AfterAll
@@ -271,10 +272,12 @@ class MetadataIT {
   }
 
   private static String existing(String type) {
+    // The report of an order without recordings cannot be reviewed.
+    String search = type.equals("DiagnosticReport") ? "?code:not=lung-examination&" : "?";
     return type.equals("Binary")
         ? created(type)
         : References.to(
-            ehr.read(Bundle.class, type + "?_count=1").getEntryFirstRep().getResource());
+            ehr.read(Bundle.class, type + search + "_count=1").getEntryFirstRep().getResource());
   }
 
   private static CapabilityStatementRestResourceComponent offered(String type) {
