@@ -186,7 +186,7 @@ class BucketPeerIT {
 
   @Test
   void theDatabaseGrowsByUnder100kBARecording() {
-    int recordings = Integer.getInteger("growth.recordings", 20);
+    int recordings = Integer.getInteger("growth.recordings", 60);
     String size = "select pg_database_size(current_database())";
     ehr.awaitReport(ehr.submit(Ehr.media(patient, audio)));
     int before = server.count(size);

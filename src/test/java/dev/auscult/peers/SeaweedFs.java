@@ -15,7 +15,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
@@ -25,6 +24,7 @@ import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.http.urlconnection.UrlConnectionHttpClient;
 import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.s3.S3Client;
+import software.amazon.awssdk.services.s3.model.NoSuchKeyException;
 import software.amazon.awssdk.services.s3.model.S3Object;
 
 /**
@@ -124,18 +124,20 @@ public final class SeaweedFs implements AutoCloseable {
 
   /** The SHA-256 of each object below a prefix, by its key. */
   public Map<String, String> contents(String prefix) {
-    return client
-        .listObjectsV2Paginator(list -> list.bucket(BUCKET).prefix(prefix + "/"))
-        .contents()
-        .stream()
-        .collect(
-            Collectors.toMap(
-                S3Object::key,
-                object ->
-                    Sha256.hex(
-                        client
-                            .getObjectAsBytes(get -> get.bucket(BUCKET).key(object.key()))
-                            .asByteArray())));
+    Map<String, String> contents = new HashMap<>();
+    for (S3Object object :
+        client
+            .listObjectsV2Paginator(list -> list.bucket(BUCKET).prefix(prefix + "/"))
+            .contents()) {
+      try {
+        byte[] bytes =
+            client.getObjectAsBytes(get -> get.bucket(BUCKET).key(object.key())).asByteArray();
+        contents.put(object.key(), Sha256.hex(bytes));
+      } catch (NoSuchKeyException ignored) {
+        // It was deleted after the listing.
+      }
+    }
+    return contents;
   }
 
   public void put(String key, byte[] content) {
