@@ -11,6 +11,7 @@ import com.fasterxml.jackson.databind.introspect.Annotated;
 import com.fasterxml.jackson.databind.introspect.JacksonAnnotationIntrospector;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.auscult.settings.Setting;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.HasMetadata;
@@ -161,15 +162,11 @@ class ManifestsTest {
 
   @Test
   void everySettingIsOneThatTheProgramReads() throws IOException {
-    StringBuilder sources = new StringBuilder();
-    for (var file : FileUtils.listFiles(Path.of("src/main/java").toFile(), null, true)) {
-      sources.append(Files.readString(file.toPath()));
-    }
     String manifests = example + Files.readString(Path.of("k8s/image/Dockerfile"));
 
     assertThat(Pattern.compile("AUSCULT_\\w+").matcher(manifests).results().map(MatchResult::group))
         .isNotEmpty()
-        .allMatch(setting -> sources.indexOf('"' + setting + '"') >= 0);
+        .isSubsetOf(Stream.of(Setting.values()).map(Setting::variable).toList());
   }
 
   private void isConfined(Container container) {
