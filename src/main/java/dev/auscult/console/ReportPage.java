@@ -29,6 +29,7 @@ import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.util.ArrayList;
+import java.util.Date;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -237,15 +238,20 @@ public final class ReportPage {
 
   /** The Media with any later correction of its site or time, unless it is another's by now. */
   private Media corrected(Lineage lineage) {
-    return database
-        .call(transaction -> transaction.read("Media", lineage.media().id()))
-        .filter(now -> Objects.equals(now.patient(), lineage.media().patient()))
-        // A Media names no audio once retention has erased it.
-        .filter(
-            now ->
-                now.audioSha256() == null
-                    || now.audioSha256().equals(lineage.media().audioSha256()))
-        .orElse(lineage.media())
-        .parse(Media.class);
+    Media media =
+        database
+            .call(transaction -> transaction.read("Media", lineage.media().id()))
+            .filter(now -> Objects.equals(now.patient(), lineage.media().patient()))
+            // A Media names no audio once retention has erased it.
+            .filter(
+                now ->
+                    now.audioSha256() == null
+                        || now.audioSha256().equals(lineage.media().audioSha256()))
+            .orElse(lineage.media())
+            .parse(Media.class);
+    if (ErasedAudio.isMarked(media)) {
+      media.getMeta().setLastUpdated(Date.from(lineage.media().lastUpdated()));
+    }
+    return media;
   }
 }

@@ -1,6 +1,9 @@
 package dev.auscult.console;
 
+import dev.auscult.report.ErasedAudio;
 import dev.auscult.report.PresentedForm;
+import dev.auscult.store.Ids;
+import java.time.Instant;
 import java.util.Objects;
 import org.hl7.fhir.r4.model.Media;
 
@@ -22,6 +25,13 @@ public record Subject(
         media.hasCreatedDateTimeType() && media.getCreated().hasPrimitiveValue()
             ? media.getCreated().primitiveValue().replace('T', ' ')
             : "",
-        new Moment(media.getMeta().getLastUpdated().toInstant()));
+        new Moment(received(media)));
+  }
+
+  /** Retention writes a version years later. An id that the server gave still holds the time. */
+  private static Instant received(Media media) {
+    return Ids.timeOf(media.getIdPart())
+        .filter(any -> ErasedAudio.isMarked(media))
+        .orElse(media.getMeta().getLastUpdated().toInstant());
   }
 }

@@ -13,6 +13,7 @@ import dev.auscult.FhirValidation;
 import dev.auscult.Receiver;
 import dev.auscult.RunningServer;
 import dev.auscult.report.ErasedAudio;
+import dev.auscult.store.Ids;
 import dev.auscult.store.References;
 import java.io.IOException;
 import java.util.List;
@@ -130,6 +131,8 @@ class RetentionIT {
     String page = server.root() + "/console/reports/" + report.getIdPart();
 
     assertThat(ehr.get(page).asString()).contains(ErasedAudio.REASON).doesNotContain("<audio");
+    String received = Ids.timeOf(media.getIdPart()).orElseThrow().toString().substring(0, 19);
+    assertThat(ehr.get(page).asString()).contains(received);
     ehr.get(page + "/spectrogram.png").then().statusCode(200);
     ehr.get(page + "/audio.wav").then().statusCode(410);
   }
