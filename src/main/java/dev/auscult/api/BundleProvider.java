@@ -182,7 +182,7 @@ public final class BundleProvider implements FhirOperations {
       }
       if (path.length == 1) {
         return entry.setResource(
-            interactions.searches().searchSet(caller, url, base, this::counted));
+            interactions.searches().page(caller, url, base, this::counted).bundle());
       }
       if (path.length == 3 && history) {
         SearchResult result = counted(interactions.reads().history(caller, path[0], path[1], url));

@@ -21,6 +21,7 @@ public class FhirServlet extends AdmittingServlet {
     super(admission);
     setServerConformanceProvider(capabilities);
     registerInterceptor(binaries);
+    registerInterceptor(new StoredJsonResponses());
     for (ServedType type : ServedType.values()) {
       registerProvider(new ResourceProvider(type, interactions));
     }

@@ -70,13 +70,15 @@ public final class ResourceProvider implements IResourceProvider {
 
   @Search(allowUnknownParams = true)
   public Bundle search(RequestDetails request) {
-    return interactions
-        .searches()
-        .searchSet(
-            Requests.caller(request),
-            Requests.query(type, request),
-            request.getFhirServerBase(),
-            result -> Requests.admitted(request).memory().add(result.parsedBytes()));
+    SearchPage page =
+        interactions
+            .searches()
+            .page(
+                Requests.caller(request),
+                Requests.query(type, request),
+                request.getFhirServerBase(),
+                result -> Requests.admitted(request).memory().add(result.parsedBytes()));
+    return StoredJsonResponses.searchSet(page, request);
   }
 
   @Create

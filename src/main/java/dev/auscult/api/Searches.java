@@ -25,7 +25,6 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.hl7.fhir.r4.model.Bundle;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,13 +61,13 @@ public final class Searches {
     return search(caller, new SearchUrl(type, parameters), "");
   }
 
-  /** One page as a Bundle, whose links are short enough to follow. */
-  Bundle searchSet(Caller caller, SearchUrl asked, String base, Consumer<SearchResult> measure) {
+  /** One page, whose links are short enough to follow. */
+  SearchPage page(Caller caller, SearchUrl asked, String base, Consumer<SearchResult> measure) {
     caller.require(Permission.SEARCH, asked.path());
     SearchUrl url = SavedSearch.expand(database, asked);
     SearchResult result = search(caller, url, base);
     measure.accept(result);
-    return ResultBundles.searchSet(
+    return new SearchPage(
         result, result.next() == null ? asked : SavedSearch.shorten(database, url), base);
   }
 

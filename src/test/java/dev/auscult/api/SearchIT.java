@@ -8,9 +8,14 @@ import static dev.auscult.Ehr.refusal;
 import static dev.auscult.Ehr.wav;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.auscult.Ehr;
 import dev.auscult.RunningServer;
 import dev.auscult.store.References;
+import io.restassured.http.Header;
+import io.restassured.response.Response;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.HttpURLConnection;
@@ -105,6 +110,36 @@ class SearchIT {
       }
     }
     assertThat(found).hasToString(expected);
+  }
+
+  /**
+   * With {@code _pretty}, HAPI parses and encodes each resource. Without, the stored JSON is sent.
+   */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "Media?_count=2",
+        "Media?status=not-done",
+        "Observation?_total=none",
+        "DiagnosticReport?_include=DiagnosticReport:result&_revinclude=Provenance:target"
+      })
+  void storedJsonIsServedAsHapiWouldEncodeIt(String search) throws IOException {
+    Response stored = EHR.get(search + "&patient=" + PATIENT);
+    Response encoded = EHR.get(search + "&patient=" + PATIENT + "&_pretty=true");
+
+    assertThat(stored.statusCode()).isEqualTo(200);
+    assertThat(stored.asString()).doesNotContain("\n");
+    assertThat(withoutIdAndLinks(stored)).isEqualTo(withoutIdAndLinks(encoded));
+    assertThat(stored.contentType()).isEqualTo(encoded.contentType());
+    assertThat(stored.headers().asList().stream().map(Header::getName))
+        .containsExactlyInAnyOrderElementsOf(
+            encoded.headers().asList().stream().map(Header::getName).toList());
+  }
+
+  private static JsonNode withoutIdAndLinks(Response page) throws IOException {
+    ObjectNode bundle = (ObjectNode) new ObjectMapper().readTree(page.asString());
+    assertThat(bundle.at("/meta/lastUpdated").asText()).startsWith("20");
+    return bundle.without(List.of("id", "meta", "link"));
   }
 
   @Test
