@@ -6,9 +6,12 @@ import dev.auscult.methods.ModelShelf;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.lang.management.ManagementFactory;
+import java.net.URI;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
 /** Runs suites of measurements, and prints each as a Markdown table. */
 public final class Benchmark {
@@ -20,9 +23,10 @@ public final class Benchmark {
     LENGTH,
     SERVER,
     GROWTH,
-    SOAK;
+    SOAK,
+    PEER;
 
-    /** All but the two that take many minutes and gigabytes of disk. */
+    /** All but those that take gigabytes of disk, or need another server. */
     public static final List<Suite> DEFAULTS = List.of(FRONTENDS, STAGES, METHODS, LENGTH, SERVER);
   }
 
@@ -42,6 +46,17 @@ public final class Benchmark {
   }
 
   public void run(List<Suite> suites) throws IOException, SQLException {
+    run(suites, Optional.empty());
+  }
+
+  /** The same, with the FHIR base of the server that {@link Suite#PEER} writes to and searches. */
+  public void run(List<Suite> suites, Optional<URI> peer) throws IOException, SQLException {
+    if (suites.contains(Suite.PEER) != peer.isPresent()) {
+      throw new IllegalArgumentException("The suite 'peer' and the option --peer go together.");
+    }
+    if (peer.filter(url -> !url.toString().matches("https?://.+")).isPresent()) {
+      throw new IllegalArgumentException("--peer must be an http or https address.");
+    }
     out.printf(
         "%d cores, Java %s, load average %s. Methods: %s.%n"
             + "Figures are medians, with the 5th and 95th percentiles in brackets.%s%n",
@@ -67,6 +82,8 @@ public final class Benchmark {
                   });
           case GROWTH -> onServer(bench -> bench.growth(size(1000), size(200)));
           case SOAK -> onServer(bench -> bench.soak(size(10_000)));
+          case PEER ->
+              new PeerBench(new Client(peer.orElseThrow().toString()), size(200), out).run();
         }
       }
     }
@@ -77,7 +94,7 @@ public final class Benchmark {
   }
 
   private void onServer(ServerWork work) throws IOException, SQLException {
-    try (ScratchServer server = ScratchServer.start()) {
+    try (ScratchServer server = ScratchServer.start(Map.of())) {
       work.run(new ServerBench(server, out));
     }
   }

@@ -47,22 +47,23 @@ final class ScratchServer implements AutoCloseable {
   private final Connection connection;
   private boolean closed;
 
-  private ScratchServer() throws IOException, SQLException {
+  private ScratchServer(Map<Setting, String> own) throws IOException, SQLException {
     directory = Files.createTempDirectory("auscult-bench");
     ProcessBuilder serve = new ProcessBuilder(command()).redirectErrorStream(true);
     Map<String, String> settings = serve.environment();
     settings.keySet().removeIf(name -> name.startsWith("AUSCULT_") && !INHERITED.contains(name));
     settings.put(Setting.DATA_DIR.variable(), directory.toString());
+    own.forEach((setting, value) -> settings.put(setting.variable(), value));
     postgres = Postgres.open(new Environment(settings));
     connection = postgres.connect();
     int port = freePort(); // Only now, or the database could be given the same one.
-    client = new Client(port);
+    client = new Client("http://127.0.0.1:" + port + "/fhir");
     settings.put(Setting.PORT.variable(), Integer.toString(port));
     process = serve.redirectOutput(directory.resolve("log").toFile()).start();
   }
 
-  static ScratchServer start() throws IOException, SQLException {
-    ScratchServer server = new ScratchServer();
+  static ScratchServer start(Map<Setting, String> settings) throws IOException, SQLException {
+    ScratchServer server = new ScratchServer(settings);
     Runtime.getRuntime().addShutdownHook(new Thread(server::close));
     server.await(Duration.ofMillis(200), server.client::isReady);
     return server;

@@ -141,13 +141,7 @@ final class ServerBench {
     return new Samples(
         IntStream.range(0, runs)
             .mapToObj(run -> type + "?patient=" + Client.patientOf(7 * run % seed))
-            .mapToDouble(search -> Stopwatch.millisOnce(() -> mustFind(search))));
-  }
-
-  private void mustFind(String search) {
-    if (!client.finds(search)) {
-      throw new IllegalStateException(search + " found nothing");
-    }
+            .mapToDouble(search -> Stopwatch.millisOnce(() -> client.mustFind(search))));
   }
 
   private double databaseMegabytes() {

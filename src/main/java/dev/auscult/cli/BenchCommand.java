@@ -5,10 +5,13 @@ import dev.auscult.bench.Benchmark.Suite;
 import dev.auscult.jobs.JobSettings;
 import dev.auscult.store.Environment;
 import java.io.IOException;
+import java.net.URI;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -24,19 +27,26 @@ final class BenchCommand implements Callable<Integer> {
       paramLabel = "SUITE",
       arity = "0..*",
       description =
-          "frontends, stages, methods, length, server, growth or soak. Default: all but the last"
-              + " two, which take many minutes and several gigabytes of temporary disk.")
+          "frontends, stages, methods, length, server, growth, soak or peer. Default: the first"
+              + " five. growth and soak take many minutes and several gigabytes of temporary disk.")
   private List<Suite> suites = new ArrayList<>();
 
   @Option(names = "--quick", description = "A hundredth of the work, to see that it runs.")
   private boolean quick;
+
+  @Option(
+      names = "--peer",
+      paramLabel = "URL",
+      description =
+          "For peer: the FHIR base of a scratch server. It is sent 500 MB, which stays there.")
+  private @Nullable URI peer;
 
   @Spec private CommandSpec spec;
 
   @Override
   public Integer call() throws IOException, SQLException {
     new Benchmark(JobSettings.from(Environment.ofProcess()), quick, spec.commandLine().getOut())
-        .run(suites.isEmpty() ? Suite.DEFAULTS : suites);
+        .run(suites.isEmpty() ? Suite.DEFAULTS : suites, Optional.ofNullable(peer));
     return 0;
   }
 }

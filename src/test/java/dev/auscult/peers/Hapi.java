@@ -8,6 +8,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.apache.commons.io.FileUtils;
@@ -22,11 +23,20 @@ final class Hapi implements AutoCloseable {
       Postgres.open(new Environment(Map.of("AUSCULT_DATA_DIR", data.toString())));
   private final PeerProcess process;
 
+  /** With the quick compiler alone, which starts sooner. */
   Hapi(String issuer) throws IOException {
+    this(issuer, List.of("-XX:TieredStopAtLevel=1"));
+  }
+
+  Hapi(String issuer, List<String> jvmOptions) throws IOException {
     String classPath =
         BUILT.resolve("classes")
             + File.pathSeparator
             + Files.readString(BUILT.resolve("classpath"));
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(jvmOptions);
+    command.addAll(List.of("-XX:+UseSerialGC", "-cp", classPath, "peer.HapiServer"));
     process =
         new PeerProcess(
             "hapi",
@@ -36,13 +46,7 @@ final class Hapi implements AutoCloseable {
                 "PEER_DB_URL", postgres.url(),
                 "PEER_DB_USER", postgres.user(),
                 "PEER_DB_PASSWORD", postgres.password()),
-            List.of(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-XX:+UseSerialGC",
-                "-XX:TieredStopAtLevel=1",
-                "-cp",
-                classPath,
-                "peer.HapiServer"));
+            command);
   }
 
   /** Its FHIR base, which needs no token. */

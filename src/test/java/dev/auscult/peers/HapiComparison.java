@@ -1,0 +1,28 @@
+package dev.auscult.peers;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** The benchmark beside HAPI FHIR JPA. It runs only by name: see docs/performance.md. */
+class HapiComparison {
+  @Test
+  void printsBothServersRates() throws IOException, InterruptedException {
+    // No request goes to the address that needs a token, so the issuer is never asked.
+    try (Hapi hapi = new Hapi("http://127.0.0.1:9", List.of())) {
+      hapi.awaitReady();
+      Process bench =
+          new ProcessBuilder("./auscult", "bench", "peer", "--peer", hapi.base())
+              .redirectErrorStream(true)
+              .start();
+      String printed = new String(bench.getInputStream().readAllBytes(), UTF_8);
+
+      System.out.println(printed);
+      assertThat(bench.waitFor()).isZero();
+      assertThat(printed).contains("| POST Media |", "| Observation?patient= |");
+    }
+  }
+}
