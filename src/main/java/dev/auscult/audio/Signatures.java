@@ -11,38 +11,32 @@ final class Signatures {
   private static final String CODEC_PRIVATE = Bytes.mark("63a2");
   private static final int EBML_HEADER_BYTES = 64;
 
+  /** Two bytes rule out nearly every index. On sound, a table is several times faster than a switch. */
+  private static final boolean[] OPENS_SIGNATURE = pairs("RI", "RF", "BW", "ri", "FO", "fL", "Og", "ca", ".s", "#!", "ft", EBML, ASF);
+
   private Signatures() {}
+
+  private static boolean[] pairs(String... signatures) {
+    boolean[] pairs = new boolean[1 << 16];
+    for (String signature : signatures) {
+      pairs[signature.charAt(0) << 8 | signature.charAt(1)] = true;
+    }
+    return pairs;
+  }
 
   /** The first index from here on at which a file starts, or else the end. */
   static int next(Bytes bytes, int from) {
     byte[] array = bytes.array();
-    // The first two bytes rule out nearly every index at little cost.
     int pair = 0;
     for (int at = from; at < bytes.end(); at++) {
       pair = (pair << 8 | (array[at] & 0xff)) & 0xffff;
-      switch (pair) {
-        case 'R' << 8 | 'I',
-            'R' << 8 | 'F',
-            'B' << 8 | 'W',
-            'r' << 8 | 'i',
-            'F' << 8 | 'O',
-            'f' << 8 | 'L',
-            'O' << 8 | 'g',
-            'c' << 8 | 'a',
-            '.' << 8 | 's',
-            '#' << 8 | '!',
-            0x1a45,
-            0x3026 -> {
-          if (startsFile(bytes, at - 1)) {
-            return at - 1;
-          }
+      if (OPENS_SIGNATURE[pair]) {
+        if (startsFile(bytes, at - 1)) {
+          return at - 1;
         }
-        case 'f' << 8 | 't' -> {
-          if (at - 5 >= from && startsMp4(bytes, at - 5)) {
-            return at - 5;
-          }
+        if (at - 5 >= from && startsMp4(bytes, at - 5)) {
+          return at - 5;
         }
-        default -> {}
       }
     }
     return bytes.end();

@@ -35,7 +35,18 @@ record Base64Slice(byte[] body, int from, int to) {
     boolean padded = false;
     int at = from + prefixLength();
     while (at < to) {
-      int value = VALUES[body[at] & 0xff];
+      if ((digits & 3) == 0 && !padded && at + 4 <= to) {
+        // Four plain digits, as nearly all are. Anything else has a negative value.
+        int group = value(at) << 18 | value(at + 1) << 12 | value(at + 2) << 6 | value(at + 3);
+        if (group >= 0) {
+          body[written++] = (byte) (group >> 16);
+          body[written++] = (byte) (group >> 8);
+          body[written++] = (byte) group;
+          at += 4;
+          continue;
+        }
+      }
+      int value = value(at);
       int length = 1;
       if (value == INVALID) {
         length = escapeLength(at);
@@ -58,6 +69,10 @@ record Base64Slice(byte[] body, int from, int to) {
       throw broken("it is cut short");
     }
     return Arrays.copyOfRange(body, from, written);
+  }
+
+  private int value(int at) {
+    return VALUES[body[at] & 0xff];
   }
 
   private int prefixLength() {
