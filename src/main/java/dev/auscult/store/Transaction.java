@@ -35,6 +35,7 @@ public final class Transaction {
   private final Clock clock;
   private final List<StoredResource> written = new ArrayList<>();
   private final Map<String, StoredResource> newest = new HashMap<>();
+  private final Map<String, Resource> newestObjects = new HashMap<>();
   private final List<VersionRow> unsentVersions = new ArrayList<>();
   private final List<CurrentRow> unsentCreations = new ArrayList<>();
   private final List<CurrentRow> unsentUpdates = new ArrayList<>();
@@ -215,6 +216,16 @@ public final class Transaction {
     return new SearchSql(search).count(session(), atMost);
   }
 
+  /**
+   * A version as an object that the caller must not change. If this transaction wrote it last, that
+   * is the writer's own object, which saves parsing it.
+   */
+  public <T extends Resource> T view(StoredResource version, Class<T> kind) {
+    return version.equals(newest.get(version.reference()))
+        ? kind.cast(Objects.requireNonNull(newestObjects.get(version.reference())))
+        : version.parse(kind);
+  }
+
   public AudioTable audio() {
     return audio;
   }
@@ -295,6 +306,7 @@ public final class Transaction {
     unsentVersions.add(new VersionRow(stored));
     written.add(stored);
     newest.put(stored.reference(), stored);
+    newestObjects.put(stored.reference(), resource);
     return stored;
   }
 

@@ -49,7 +49,7 @@ public final class MonitoringIndex {
       if (version.type().equals("Media") && version.version() > 1) {
         changed.add(version.id());
       } else if (version.type().equals(REPORT)) {
-        DiagnosticReport report = version.parse(DiagnosticReport.class);
+        DiagnosticReport report = commit.transaction().view(version, DiagnosticReport.class);
         // An examination's report has no recording of its own.
         if (report.hasMedia() && version.version() == 1) {
           add(commit, report);
@@ -183,7 +183,7 @@ public final class MonitoringIndex {
   private static <T extends Resource> List<T> written(Committing commit, Class<T> type) {
     return commit.versions().stream()
         .filter(version -> version.type().equals(type.getSimpleName()))
-        .map(version -> version.parse(type))
+        .map(version -> commit.transaction().view(version, type))
         .toList();
   }
 }
