@@ -36,7 +36,7 @@ final class AudioAccess {
   }
 
   /** Whether the caller may put a Binary into a Media of this patient. */
-  static boolean mayAttach(Change change, StoredResource binary, @Nullable String patient) {
+  static boolean mayAttach(LockedWrite change, StoredResource binary, @Nullable String patient) {
     Transaction transaction = change.transaction();
     List<Optional<String>> owners = Reads.owners(transaction, binary);
     Optional<String> limit = change.compartment("Media");

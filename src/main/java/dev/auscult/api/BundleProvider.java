@@ -114,7 +114,7 @@ public final class BundleProvider implements FhirOperations {
         }
       }
       BundleEntryComponent[] answers = new BundleEntryComponent[entries.size()];
-      List<Written> written =
+      List<WriteResult> written =
           interactions
               .writes()
               .apply(
@@ -152,7 +152,7 @@ public final class BundleProvider implements FhirOperations {
       throw unsupported();
     }
 
-    private BundleEntryComponent answer(Written written) {
+    private BundleEntryComponent answer(WriteResult written) {
       StoredResource stored = written.stored();
       BundleEntryComponent entry = new BundleEntryComponent();
       if (stored.deleted()) {

@@ -16,7 +16,7 @@ import org.hl7.fhir.r4.model.Media;
  */
 record ExpiredRecording(String sha256, Attachment content) {
   /** Empty unless the change is to such a Media. */
-  static Optional<ExpiredRecording> of(Change change, Optional<Media> previous) {
+  static Optional<ExpiredRecording> of(LockedWrite change, Optional<Media> previous) {
     return previous
         .filter(ErasedAudio::isMarked)
         .flatMap(
@@ -32,7 +32,7 @@ record ExpiredRecording(String sha256, Attachment content) {
    * Whether the next version is of that same audio. An EHR sends the bytes again with every
    * correction, and they must not come back that way.
    */
-  boolean continuesIn(Change change, Media next) {
+  boolean continuesIn(LockedWrite change, Media next) {
     if (change.audio().isPresent()) {
       return change.audio().get().sha256().equals(sha256);
     }

@@ -104,7 +104,7 @@ public final class Inbox implements IResourceProvider {
                 .filter(
                     ours ->
                         asPushed.getStatus() == Media.MediaStatus.ENTEREDINERROR
-                            || !Intake.sameSubject(ours, asPushed))
+                            || !MediaIntake.sameSubject(ours, asPushed))
                 .ifPresent(ours -> withdraw(submission, ours));
           });
       throw refusal;
@@ -192,7 +192,7 @@ public final class Inbox implements IResourceProvider {
                         () ->
                             media.getStatus() == Media.MediaStatus.ENTEREDINERROR
                                 && ours.id().equals(push.id())
-                                && Intake.sameSubject(ours.parse(Media.class), media)))
+                                && MediaIntake.sameSubject(ours.parse(Media.class), media)))
         .map(StoredResource::id)
         .filter(id -> PushedMedia.ehrIdOf(transaction, id).isEmpty())
         .findFirst();

@@ -49,7 +49,7 @@ public final class JobOperations implements FhirOperations {
           transaction.lock("Media/" + id.getIdPart());
           StoredResource stored = Reads.changeable(transaction, caller, "Media", id.getIdPart());
           Media media = stored.parse(Media.class);
-          if (!Intake.isAnalysable(media, stored.audioSha256())) {
+          if (!MediaIntake.isAnalysable(media, stored.audioSha256())) {
             throw new ResourceVersionConflictException(
                 "The Media has no audio, was not done, or was entered in error");
           }

@@ -54,7 +54,7 @@ final class JsonPatches {
         415, "PATCH takes a JSON Patch: an array of operations, as " + MEDIA_TYPE);
   }
 
-  Written apply(String type, String id, RequestDetails request) {
+  WriteResult apply(String type, String id, RequestDetails request) {
     Submission sent = Submission.of(request);
     Caller caller = sent.caller();
     Writes.checkAllowed(caller, Permission.UPDATE, type);
@@ -71,8 +71,8 @@ final class JsonPatches {
               parse(body),
               ifMatch == null ? Integer.toString(current.version()) : ifMatch);
       try {
-        Written written = writes.apply(sent.withAudio(body::audio), write);
-        return new Written(written.stored(), false, mayRead);
+        WriteResult written = writes.apply(sent.withAudio(body::audio), write);
+        return new WriteResult(written.stored(), false, mayRead);
       } catch (PreconditionFailedException e) {
         if (ifMatch != null || conflicts == 10) {
           throw e;

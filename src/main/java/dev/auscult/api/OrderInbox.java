@@ -71,7 +71,7 @@ public final class OrderInbox implements IResourceProvider {
         .map(it -> it.parse(ServiceRequest.class));
   }
 
-  private Written store(Submission submission, IdType id, ServiceRequest order) {
+  private WriteResult store(Submission submission, IdType id, ServiceRequest order) {
     return writes.apply(
         submission, Write.update(SearchUrl.parse(TYPE + "/" + id.getIdPart()), order, null));
   }

@@ -132,7 +132,7 @@ public final class ResourceProvider implements IResourceProvider {
     return outcome(interactions.writes().apply(Submission.of(request), write), request);
   }
 
-  private MethodOutcome outcome(Written written, RequestDetails request) {
+  private MethodOutcome outcome(WriteResult written, RequestDetails request) {
     // Told that nothing was created, HAPI would leave out the resource that a condition found.
     MethodOutcome outcome = new MethodOutcome(new IdType(written.stored().versionedReference()));
     if (written.created()) {

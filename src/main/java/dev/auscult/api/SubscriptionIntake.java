@@ -41,7 +41,7 @@ final class SubscriptionIntake {
     this.settings = settings;
   }
 
-  StoredResource store(Change change, Subscription subscription) {
+  StoredResource store(LockedWrite change, Subscription subscription) {
     String watched = checkedCriteria(subscription);
     Optional<String> reach = change.caller().compartment(Permission.SEARCH, watched);
     Optional<String> owner = change.compartment("Subscription");

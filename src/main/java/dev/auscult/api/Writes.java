@@ -50,7 +50,7 @@ public final class Writes {
   private final Database database;
   private final AuditTrail trail;
   private final AudioSources sources;
-  private final Intake intake;
+  private final MediaIntake intake;
   private final SubscriptionIntake subscriptions;
   private final RequestMemory memory;
 
@@ -58,7 +58,7 @@ public final class Writes {
       Database database,
       AuditTrail trail,
       AudioSources sources,
-      Intake intake,
+      MediaIntake intake,
       SubscriptionIntake subscriptions,
       RequestMemory memory) {
     this.database = database;
@@ -98,7 +98,7 @@ public final class Writes {
     }
   }
 
-  Written apply(Submission submission, Write write) {
+  WriteResult apply(Submission submission, Write write) {
     return apply(submission, List.of(write), () -> {}).get(0);
   }
 
@@ -107,7 +107,7 @@ public final class Writes {
    *
    * @param andThen runs after them in the same transaction
    */
-  List<Written> apply(Submission submission, List<Write> writes, Runnable andThen) {
+  List<WriteResult> apply(Submission submission, List<Write> writes, Runnable andThen) {
     return commit(submission, writes, receive(submission, writes), andThen);
   }
 
@@ -131,7 +131,7 @@ public final class Writes {
   }
 
   /** Makes writes that {@link #receive} has passed, in this thread's transaction or a new one. */
-  List<Written> commit(
+  List<WriteResult> commit(
       Submission submission,
       List<Write> writes,
       List<Optional<ReceivedAudio>> audio,
@@ -139,13 +139,13 @@ public final class Writes {
     return database.call(
         transaction -> {
           List<Target> targets = targets(transaction, submission.caller(), writes, audio);
-          Links links = new Links(transaction, submission);
+          ReferenceRewriter links = new ReferenceRewriter(transaction, submission);
           for (Target target : targets) {
             if (target.write().fullUrl() != null) {
               links.define(target.write().fullUrl(), target.reference());
             }
           }
-          Written[] written = new Written[targets.size()];
+          WriteResult[] written = new WriteResult[targets.size()];
           // A Media needs its Binary, and a repeated condition needs the entry that it repeats.
           IntStream.range(0, written.length)
               .boxed()
@@ -213,7 +213,8 @@ public final class Writes {
     return targets;
   }
 
-  private Written write(Transaction transaction, Caller caller, Target target, Links links) {
+  private WriteResult write(
+      Transaction transaction, Caller caller, Target target, ReferenceRewriter links) {
     Write write = target.write();
     boolean isNew = write.action() == Permission.CREATE && !target.taken();
     Optional<StoredResource> previous =
@@ -221,7 +222,7 @@ public final class Writes {
     if (target.taken()) {
       StoredResource existing = previous.orElseThrow();
       trail.record(Event.of(Activity.READ, Actor.of(caller)).about(existing));
-      return new Written(existing, false, caller.may(Permission.READ, existing));
+      return new WriteResult(existing, false, caller.may(Permission.READ, existing));
     }
     if (write.action() == Permission.DELETE) {
       return delete(transaction, caller, target, previous);
@@ -234,7 +235,8 @@ public final class Writes {
     }
     resource.setId(target.reference());
     links.rewrite(resource);
-    Change change = new Change(transaction, caller, write.action(), previous, target.audio());
+    LockedWrite change =
+        new LockedWrite(transaction, caller, write.action(), previous, target.audio());
     StoredResource stored = store(change, resource);
     if (previous.isEmpty() && write.condition() != null) {
       Conditions.checkMeets(transaction, stored, write.condition());
@@ -247,10 +249,10 @@ public final class Writes {
             .about(change.consequences());
     String formerPatient = previous.map(StoredResource::patient).orElse(null);
     trail.record(formerPatient == null ? event : event.patient(formerPatient));
-    return new Written(stored, previous.map(StoredResource::deleted).orElse(true), true);
+    return new WriteResult(stored, previous.map(StoredResource::deleted).orElse(true), true);
   }
 
-  private StoredResource store(Change change, Resource resource) {
+  private StoredResource store(LockedWrite change, Resource resource) {
     if (resource instanceof Media media) {
       return intake.media(change, media);
     }
@@ -276,7 +278,7 @@ public final class Writes {
     return change.store(resource, null, change.checkedPatient(resource));
   }
 
-  private static StoredResource storePatient(Change change, Patient patient) {
+  private static StoredResource storePatient(LockedWrite change, Patient patient) {
     Optional<String> before =
         change.previous().flatMap(old -> PatientMerges.replacement(old.parse(Patient.class)));
     StoredResource stored = change.store(patient, null, change.checkedPatient(patient));
@@ -288,7 +290,7 @@ public final class Writes {
     return stored;
   }
 
-  private Written delete(
+  private WriteResult delete(
       Transaction transaction, Caller caller, Target target, Optional<StoredResource> previous) {
     StoredResource stored =
         previous
@@ -300,6 +302,6 @@ public final class Writes {
       stored = transaction.delete(stored);
     }
     trail.record(Event.of(Activity.DELETE, Actor.of(caller)).about(stored));
-    return new Written(stored, false, false);
+    return new WriteResult(stored, false, false);
   }
 }

@@ -11,8 +11,11 @@ final class Signatures {
   private static final String CODEC_PRIVATE = Bytes.mark("63a2");
   private static final int EBML_HEADER_BYTES = 64;
 
-  /** Two bytes rule out nearly every index. On sound, a table is several times faster than a switch. */
-  private static final boolean[] OPENS_SIGNATURE = pairs("RI", "RF", "BW", "ri", "FO", "fL", "Og", "ca", ".s", "#!", "ft", EBML, ASF);
+  /**
+   * Two bytes rule out nearly every index. On sound, a table is several times faster than a switch.
+   */
+  private static final boolean[] OPENS_SIGNATURE =
+      pairs("RI", "RF", "BW", "ri", "FO", "fL", "Og", "ca", ".s", "#!", "ft", EBML, ASF);
 
   private Signatures() {}
 

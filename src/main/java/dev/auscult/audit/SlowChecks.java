@@ -27,11 +27,11 @@ final class SlowChecks implements AutoCloseable {
 
   /** Throws if something is wrong. */
   interface Check {
-    void run() throws Broken, SQLException;
+    void run() throws VerificationException, SQLException;
   }
 
   /** Starts a check, and may throw the fault of an earlier one. */
-  void start(Check check) throws Broken, SQLException {
+  void start(Check check) throws VerificationException, SQLException {
     if (pending.size() == MOST_PENDING) {
       awaitOldest();
     }
@@ -44,7 +44,7 @@ final class SlowChecks implements AutoCloseable {
   }
 
   /** Throws the fault of the earliest check that has one. */
-  void finish() throws Broken, SQLException {
+  void finish() throws VerificationException, SQLException {
     while (!pending.isEmpty()) {
       awaitOldest();
     }
@@ -55,13 +55,13 @@ final class SlowChecks implements AutoCloseable {
     threads.shutdownNow();
   }
 
-  private void awaitOldest() throws Broken, SQLException {
+  private void awaitOldest() throws VerificationException, SQLException {
     try {
       Uninterruptibles.getUninterruptibly(pending.remove());
     } catch (ExecutionException e) {
       pending.clear();
       Throwable cause = Objects.requireNonNull(e.getCause());
-      Throwables.throwIfInstanceOf(cause, Broken.class);
+      Throwables.throwIfInstanceOf(cause, VerificationException.class);
       Throwables.throwIfInstanceOf(cause, SQLException.class);
       Throwables.throwIfUnchecked(cause);
       throw new IllegalStateException(cause);

@@ -45,7 +45,7 @@ final class StoreCheck {
   private StoreCheck() {}
 
   /** Covers what was stored after a checkpoint, or with {@link Checkpoint#ORIGIN} everything. */
-  static void run(Snapshot snapshot, Checkpoint start) throws SQLException, Broken {
+  static void run(Snapshot snapshot, Checkpoint start) throws SQLException, VerificationException {
     // A database that was just restored has no statistics, and might compare every pair of rows.
     Jdbc.update(snapshot.connection, "set local enable_nestloop = off");
     boolean whole = start.equals(Checkpoint.ORIGIN);
@@ -73,9 +73,9 @@ final class StoreCheck {
         : snapshot.first(sql, signed, 0L);
   }
 
-  private static void refuse(Optional<String> found, String fault) throws Broken {
+  private static void refuse(Optional<String> found, String fault) throws VerificationException {
     if (found.isPresent()) {
-      throw new Broken(found.get() + fault);
+      throw new VerificationException(found.get() + fault);
     }
   }
 }

@@ -105,13 +105,13 @@ public final class Verifier {
           checkLinks();
           checkKept();
           checkUnsealed();
-        } catch (Broken e) {
+        } catch (VerificationException e) {
           slow.finish(); // An earlier fault comes first.
           throw e;
         }
         slow.finish();
         StoreCheck.run(snapshot, start);
-      } catch (Broken e) {
+      } catch (VerificationException e) {
         broken = e.getMessage();
       }
       return new Verification(
@@ -124,14 +124,14 @@ public final class Verifier {
           versions.erasedAudio);
     }
 
-    private void checkStart() throws SQLException, Broken {
+    private void checkStart() throws SQLException, VerificationException {
       if (!start.equals(Checkpoint.ORIGIN)) {
         checkKept();
         checkSignature(start);
       }
     }
 
-    private void checkLinks() throws SQLException, Broken {
+    private void checkLinks() throws SQLException, VerificationException {
       // From the origin, a row with a number below 1 must be seen too.
       boolean whole = start.equals(Checkpoint.ORIGIN);
       try (PreparedStatement linkQuery =
@@ -148,55 +148,58 @@ public final class Verifier {
           checkUpTo(Checkpoint.of(checkpoints), links);
         }
         if (links.next()) {
-          throw new Broken(link(links) + " is not covered by any signed checkpoint");
+          throw new VerificationException(link(links) + " is not covered by any signed checkpoint");
         }
       }
     }
 
-    private void checkUpTo(Checkpoint checkpoint, ResultSet links) throws SQLException, Broken {
+    private void checkUpTo(Checkpoint checkpoint, ResultSet links)
+        throws SQLException, VerificationException {
       checkSignature(checkpoint);
       if (!checkpoint.previousSignature().equals(newest.signature())) {
-        throw new Broken("Checkpoint " + (newest.number() + 1) + " has been removed or replaced");
+        throw new VerificationException(
+            "Checkpoint " + (newest.number() + 1) + " has been removed or replaced");
       }
       String hash = newest.hash();
       while (seq < checkpoint.seq()) {
         if (!links.next() || links.getLong(OWN_COLUMN) > seq + 1) {
-          throw new Broken("Link " + (seq + 1) + " has been removed from the chain");
+          throw new VerificationException("Link " + (seq + 1) + " has been removed from the chain");
         }
         hash = Entry.of(links).hash(hash, seq + 1);
         if (links.getLong(OWN_COLUMN) != seq + 1 || !hash.equals(links.getString(OWN_COLUMN + 1))) {
-          throw new Broken(link(links) + " does not follow from the link before it");
+          throw new VerificationException(link(links) + " does not follow from the link before it");
         }
         versions.check(links, link(links));
         progress.reached(++seq - start.seq(), lastSeq - start.seq());
       }
       if (!hash.equals(checkpoint.hash())) {
-        throw new Broken(
+        throw new VerificationException(
             "Links %d to %d have been rewritten: they are not what checkpoint %d signed"
                 .formatted(newest.seq() + 1, seq, checkpoint.number()));
       }
       newest = checkpoint;
     }
 
-    private void checkSignature(Checkpoint checkpoint) throws SQLException, Broken {
+    private void checkSignature(Checkpoint checkpoint) throws SQLException, VerificationException {
       String name = "Checkpoint " + checkpoint.number();
       VerifyingKey key = keys.get(checkpoint.keyId());
       if (key == null) {
-        throw new Broken(name + " is signed by " + unknown(checkpoint.keyId()));
+        throw new VerificationException(name + " is signed by " + unknown(checkpoint.keyId()));
       }
       slow.start(
           () -> {
             if (!checkpoint.isSignedBy(key)) {
-              throw new Broken(name + " has been forged or altered: its signature is false");
+              throw new VerificationException(
+                  name + " has been forged or altered: its signature is false");
             }
           });
     }
 
-    private void checkKept() throws SQLException, Broken {
+    private void checkKept() throws SQLException, VerificationException {
       for (Map.Entry<String, Checkpoint> outside : kept.entrySet()) {
         Checkpoint checkpoint = outside.getValue();
         if (!checkpoint.isIn(snapshot.connection)) {
-          throw new Broken(
+          throw new VerificationException(
               ("The chain has been cut off or replaced: checkpoint %d, of link %d, signed %s and kept"
                       + " in %s, is not in the database, whose chain ends at link %d")
                   .formatted(
@@ -209,14 +212,15 @@ public final class Verifier {
       }
     }
 
-    private void checkUnsealed() throws SQLException, Broken {
+    private void checkUnsealed() throws SQLException, VerificationException {
       try (PreparedStatement query =
               snapshot.cursor(versions.select("audit_unsealed", "key_id") + "order by arrival");
           ResultSet row = query.executeQuery()) {
         while (row.next()) {
           String name = Entry.of(row).reference();
           if (!keys.containsKey(row.getString(OWN_COLUMN))) {
-            throw new Broken(name + " was written with " + unknown(row.getString(OWN_COLUMN)));
+            throw new VerificationException(
+                name + " was written with " + unknown(row.getString(OWN_COLUMN)));
           }
           versions.check(row, name);
           unsealed++;

@@ -65,25 +65,27 @@ final class VersionCheck {
   }
 
   /** Checks a row of {@link #select}. */
-  void check(ResultSet row, String name) throws SQLException, Broken {
+  void check(ResultSet row, String name) throws SQLException, VerificationException {
     Entry entry = Entry.of(row);
     String erasedBy = row.getString(11);
     if (erasedBy != null) {
       // A version that is there all the same is a later one with the same name, and needs a link of
       // its own.
       if (entry.type().equals("AuditEvent") || !record(erasedBy).versions().contains(entry)) {
-        throw new Broken(name + " has been deleted" + forged(erasedBy));
+        throw new VerificationException(name + " has been deleted" + forged(erasedBy));
       }
       erased++;
       return;
     }
     if (row.getString(8) == null) {
-      throw new Broken(name + " has been deleted, and there is no record of its erasure");
+      throw new VerificationException(
+          name + " has been deleted, and there is no record of its erasure");
     }
-    StoredResource stored = intact(row).orElseThrow(() -> new Broken(name + " has been altered"));
+    StoredResource stored =
+        intact(row).orElseThrow(() -> new VerificationException(name + " has been altered"));
     if (ErasureRecord.isOne(stored.type(), stored.id())
         && !ErasureRecord.parse(stored.json()).isIndexed(snapshot.connection)) {
-      throw new Broken("The erasure in " + name + " has been undone");
+      throw new VerificationException("The erasure in " + name + " has been undone");
     }
     String audio = stored.audioSha256();
     if (audio == null) {
@@ -97,19 +99,21 @@ final class VersionCheck {
     } else if (record(audioErasedBy).audio().contains(entry)) {
       erasedAudio += counts;
     } else {
-      throw new Broken("The audio of " + name + " has been deleted" + forged(audioErasedBy));
+      throw new VerificationException(
+          "The audio of " + name + " has been deleted" + forged(audioErasedBy));
     }
   }
 
-  private void checkAudio(String sha256, Entry holder, String name) throws SQLException, Broken {
+  private void checkAudio(String sha256, Entry holder, String name)
+      throws SQLException, VerificationException {
     if (!audioJustChecked.add(sha256)) {
       return;
     }
     String fault = "The audio of " + name + " has been altered or deleted";
-    AudioRow audio = snapshot.audio(sha256).orElseThrow(() -> new Broken(fault));
+    AudioRow audio = snapshot.audio(sha256).orElseThrow(() -> new VerificationException(fault));
     if (audio.objectKey() == null) {
       if (!audio.holdsItsAudio(snapshot.connection)) {
-        throw new Broken(fault);
+        throw new VerificationException(fault);
       }
       return;
     }
@@ -121,7 +125,7 @@ final class VersionCheck {
     slow.start(
         () -> {
           if (!check.passes(audio, holder)) {
-            throw new Broken(fault + ": see " + check.bucket() + audio.objectKey());
+            throw new VerificationException(fault + ": see " + check.bucket() + audio.objectKey());
           }
         });
   }

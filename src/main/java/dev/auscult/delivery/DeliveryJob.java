@@ -34,7 +34,7 @@ final class DeliveryJob implements DeliveryHandler {
   private final DeliveryQueue queue;
   private final DeliveryTasks tasks;
   private final Receivers receivers;
-  private final Selection selection;
+  private final DeliveryPolicy selection;
   private final RestHookNotices notices;
   private final MeterRegistry meters;
 
@@ -44,7 +44,7 @@ final class DeliveryJob implements DeliveryHandler {
       DeliveryQueue queue,
       DeliveryTasks tasks,
       Receivers receivers,
-      Selection selection,
+      DeliveryPolicy selection,
       RestHookNotices notices,
       MeterRegistry meters) {
     this.database = database;
@@ -118,7 +118,7 @@ final class DeliveryJob implements DeliveryHandler {
     private final Delivery delivery;
     private final Delivery.Progress progress;
     private final boolean isNotice;
-    private @Nullable Parcel parcel;
+    private @Nullable PreparedDelivery parcel;
 
     Attempt(Delivery delivery, Delivery.Progress progress) {
       this.delivery = delivery;
@@ -162,14 +162,14 @@ final class DeliveryJob implements DeliveryHandler {
       }
     }
 
-    private Optional<Parcel> pack(
+    private Optional<PreparedDelivery> pack(
         Transaction transaction, Receiver receiver, String reference, List<String> companions) {
       StoredResource report = transaction.resolve(reference).orElseThrow();
       ReportVersion version = ReportVersion.read(transaction, report, companions);
       if (!selection.includes(transaction, version, state(transaction, delivery))) {
         return Optional.empty();
       }
-      Optional<Parcel> packed;
+      Optional<PreparedDelivery> packed;
       try {
         packed = receiver.pack(transaction, version);
       } catch (DeliveryException e) {
@@ -183,7 +183,7 @@ final class DeliveryJob implements DeliveryHandler {
     }
 
     Outcome succeeded() {
-      Parcel sent = parcel;
+      PreparedDelivery sent = parcel;
       if (sent == null) {
         database.run(transaction -> tasks.dropped(transaction, delivery));
         return Outcome.ENDED;
@@ -217,7 +217,7 @@ final class DeliveryJob implements DeliveryHandler {
       if (news) {
         LOG.warnf("Delivery to %s failed. %s", delivery.destination(), summary);
       }
-      Parcel tried = parcel;
+      PreparedDelivery tried = parcel;
       database.run(
           transaction -> {
             if (news && tried != null) {

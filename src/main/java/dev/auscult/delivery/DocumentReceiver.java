@@ -17,7 +17,7 @@ final class DocumentReceiver extends EhrReceiver {
   }
 
   @Override
-  public Optional<Parcel> pack(Transaction transaction, ReportVersion version) {
+  public Optional<PreparedDelivery> pack(Transaction transaction, ReportVersion version) {
     DeliveryState state =
         DeliveryState.read(transaction, Delivery.EHR, version.report().reference());
     if (version.withdrawn() ? state.attemptedVersion == 0 : !version.isReviewed()) {
@@ -28,6 +28,6 @@ final class DocumentReceiver extends EhrReceiver {
     Optional<Patient> patient = Subjects.of(transaction, version.lineage());
     boolean amends = version.withdrawn() || version.isCorrection();
     return Optional.of(
-        new Parcel(version.contents(), ehr.base(), () -> filing.send(patient, amends)));
+        new PreparedDelivery(version.contents(), ehr.base(), () -> filing.send(patient, amends)));
   }
 }

@@ -50,7 +50,7 @@ final class Hl7Receiver implements Receiver {
   }
 
   @Override
-  public Optional<Parcel> pack(Transaction transaction, ReportVersion version)
+  public Optional<PreparedDelivery> pack(Transaction transaction, ReportVersion version)
       throws DeliveryException {
     String reference = version.report().reference();
     DeliveryState state = DeliveryState.read(transaction, DESTINATION, reference);
@@ -78,7 +78,7 @@ final class Hl7Receiver implements Receiver {
             ? new ResultMessage(results, recording.media().parse(Media.class), status)
             : new ResultMessage(results, status);
     return Optional.of(
-        new Parcel(
+        new PreparedDelivery(
             version.contents(),
             settings.receiver().orElseThrow().toString(),
             () -> {

@@ -22,5 +22,6 @@ interface Receiver {
    *
    * @throws DeliveryException if it cannot be sent as it stands
    */
-  Optional<Parcel> pack(Transaction transaction, ReportVersion version) throws DeliveryException;
+  Optional<PreparedDelivery> pack(Transaction transaction, ReportVersion version)
+      throws DeliveryException;
 }

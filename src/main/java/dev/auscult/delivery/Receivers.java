@@ -16,9 +16,9 @@ import java.util.List;
 final class Receivers {
   private final List<Receiver> configured;
   private final DeliveryQueue queue;
-  private final Selection selection;
+  private final DeliveryPolicy selection;
 
-  Receivers(@Any Instance<Receiver> all, DeliveryQueue queue, Selection selection) {
+  Receivers(@Any Instance<Receiver> all, DeliveryQueue queue, DeliveryPolicy selection) {
     this.selection = selection;
     this.configured = all.stream().filter(Receiver::isConfigured).toList();
     this.queue = queue;

@@ -40,13 +40,13 @@ final class RestHookNotices {
   }
 
   /** Empty if there is no longer anyone to tell, or they may no longer be told. */
-  Optional<Parcel> pack(Transaction transaction, Delivery delivery) {
+  Optional<PreparedDelivery> pack(Transaction transaction, Delivery delivery) {
     StoredResource subject = transaction.resolve(delivery.resource()).orElseThrow();
     String id = delivery.destination().substring(PREFIX.length());
     return RestHook.findActive(transaction, id, subject.patient(), clock.instant())
         .map(
             hook ->
-                new Parcel(
+                new PreparedDelivery(
                     List.of(subject),
                     // A query may hold the subscriber's secret.
                     hook.endpoint().replaceFirst("\\?.*", ""),

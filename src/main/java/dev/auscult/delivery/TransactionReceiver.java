@@ -24,12 +24,12 @@ final class TransactionReceiver extends EhrReceiver {
   }
 
   @Override
-  public Optional<Parcel> pack(Transaction transaction, ReportVersion version) {
+  public Optional<PreparedDelivery> pack(Transaction transaction, ReportVersion version) {
     if (version.lineage() instanceof ExaminationLineage examination) {
       ExaminationWriteBack writeBack =
           new ExaminationWriteBack(transaction, ehr, references(transaction, version), examination);
       return Optional.of(
-          new Parcel(
+          new PreparedDelivery(
               writeBack.contents(),
               ehr.base(),
               version.withdrawn() ? writeBack::withdraw : writeBack::send));
@@ -46,7 +46,7 @@ final class TransactionReceiver extends EhrReceiver {
             .flatMap(List::stream)
             .toList();
     return Optional.of(
-        new Parcel(
+        new PreparedDelivery(
             contents, ehr.base(), version.withdrawn() ? writeBack::withdraw : writeBack::send));
   }
 }

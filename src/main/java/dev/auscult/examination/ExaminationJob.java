@@ -78,13 +78,15 @@ final class ExaminationJob implements WorkerJob {
           .forEach(order -> orders.add(order.id()));
     }
     for (String order : orders) {
-      Due.add(transaction, order, null);
+      ScheduledUpdate.add(transaction, order, null);
       queue.enqueue(transaction, NAME, Ids.next(), order);
     }
   }
 
   void erased(@Observes Erasing erasing) {
-    erasing.ids("ServiceRequest").forEach(order -> Due.clear(erasing.transaction(), order));
+    erasing
+        .ids("ServiceRequest")
+        .forEach(order -> ScheduledUpdate.clear(erasing.transaction(), order));
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The sweep logs its own failures.
@@ -102,7 +104,9 @@ final class ExaminationJob implements WorkerJob {
     List<String> orders = new ArrayList<>();
     logFailure(
         () ->
-            orders.addAll(database.call(transaction -> Due.orders(transaction, clock.instant()))));
+            orders.addAll(
+                database.call(
+                    transaction -> ScheduledUpdate.orders(transaction, clock.instant()))));
     orders.stream()
         .takeWhile(any -> !sweeper.isShutdown())
         .forEach(order -> logFailure(() -> run("", order)));

@@ -65,13 +65,14 @@ public final class ExaminationReproductions {
 
   /** Holds the last version that the server assembled to what its Provenance names. */
   private static List<String> differences(Transaction transaction, StoredResource report) {
-    List<Provenance> all = Issued.read(transaction, report).provenances();
+    List<Provenance> all = IssuedReport.read(transaction, report).provenances();
     int last =
         IntStream.range(0, all.size())
             .filter(i -> !Provenances.isReview(all.get(i)))
             .max()
             .orElseThrow();
-    Examination again = Draft.of(transaction, all).findings(transaction, all.subList(0, last));
+    Examination again =
+        ReportDraft.of(transaction, all).findings(transaction, all.subList(0, last));
     DiagnosticReport issued =
         transaction
             .resolve(all.get(last).getTargetFirstRep().getReference())

@@ -54,7 +54,7 @@ public final class Examinations {
 
   /** Whether a change has yet to reach the report. */
   public boolean isBehind(Transaction transaction, String orderId) {
-    return Due.isDue(transaction, orderId, clock.instant());
+    return ScheduledUpdate.isDue(transaction, orderId, clock.instant());
   }
 
   /**
@@ -65,7 +65,7 @@ public final class Examinations {
     if (!isBehind(transaction, orderId)) {
       return;
     }
-    Due.clear(transaction, orderId);
+    ScheduledUpdate.clear(transaction, orderId);
     if (stored.isEmpty()) {
       return;
     }
@@ -76,24 +76,24 @@ public final class Examinations {
       if (read == MAX_READS) {
         return;
       }
-      Due.clear(transaction, orderId);
+      ScheduledUpdate.clear(transaction, orderId);
       takes = Takes.of(transaction, order);
     }
     Instant settled = stored.get().lastUpdated().plus(LONGEST_TRANSACTION);
     if (settled.isAfter(clock.instant())) {
       // A recording whose transaction overlapped the order's did not know to ask for this.
-      Due.add(transaction, orderId, settled);
+      ScheduledUpdate.add(transaction, orderId, settled);
     }
     refresh(transaction, stored.get(), takes);
   }
 
   private void refresh(Transaction transaction, StoredResource stored, List<Take> takes) {
     ServiceRequest order = stored.parse(ServiceRequest.class);
-    Optional<Issued> last =
+    Optional<IssuedReport> last =
         transaction.search(reportsOf(stored.reference()).count(1)).matches().stream()
             .findFirst()
-            .map(it -> Issued.read(transaction, it));
-    Optional<Issued> standing = last.filter(it -> !it.isWithdrawn());
+            .map(it -> IssuedReport.read(transaction, it));
+    Optional<IssuedReport> standing = last.filter(it -> !it.isWithdrawn());
     boolean moved =
         last.filter(it -> !Patients.same(transaction, it.report().getSubject(), order.getSubject()))
             .isPresent();
@@ -113,10 +113,10 @@ public final class Examinations {
     boolean wasPartial =
         standing.map(it -> it.report().getStatus() == DiagnosticReportStatus.PARTIAL).orElse(true);
     Progress progress = Progress.of(order, takes, wait, wasPartial, now);
-    progress.closes().ifPresent(time -> Due.add(transaction, stored.id(), time));
-    Draft draft = Draft.of(transaction, stored, takes);
+    progress.closes().ifPresent(time -> ScheduledUpdate.add(transaction, stored.id(), time));
+    ReportDraft draft = ReportDraft.of(transaction, stored, takes);
     if (moved || last.filter(it -> it.holdsFor(transaction, draft, progress.status())).isEmpty()) {
-      record(Issued.write(transaction, standing, draft, progress.status(), now), stored);
+      record(IssuedReport.write(transaction, standing, draft, progress.status(), now), stored);
     }
   }
 

@@ -26,7 +26,7 @@ record Progress(DiagnosticReportStatus status, Optional<Instant> closes) {
    */
   static Progress of(
       ServiceRequest order, List<Take> takes, Duration wait, boolean wasPartial, Instant now) {
-    Chest chest = Chest.of(Orders.sites(order), takes);
+    ExaminedSites chest = ExaminedSites.of(Orders.sites(order), takes);
     boolean revoked = order.getStatus() == ServiceRequestStatus.REVOKED;
     if (revoked && takes.isEmpty()) {
       return new Progress(DiagnosticReportStatus.CANCELLED, Optional.empty());

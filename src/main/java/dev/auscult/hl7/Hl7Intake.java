@@ -114,8 +114,9 @@ final class Hl7Intake {
     ZoneId zone = Hl7Times.offset(msh.get(7)).orElse(settings.zone());
     database.run(
         transaction -> {
-          Numbers numbers = new Numbers(transaction, settings);
-          Registry registry = new Registry(transaction, writes, caller, numbers, facility);
+          IdentifierMapping numbers = new IdentifierMapping(transaction, settings);
+          PatientRegistry registry =
+              new PatientRegistry(transaction, writes, caller, numbers, facility);
           OrderGrouping orders =
               new OrderGrouping(transaction, writes, caller, examinations.deliveredAlone());
           if (recordings.isEmpty()) {
@@ -155,7 +156,7 @@ final class Hl7Intake {
     return !found.isEmpty();
   }
 
-  private static void merge(Hl7Message message, Registry registry) {
+  private static void merge(Hl7Message message, PatientRegistry registry) {
     List<Hl7Segment> survivors = message.all("PID");
     List<Hl7Segment> retired = message.all("MRG");
     if (retired.isEmpty() || retired.size() != survivors.size()) {
@@ -168,7 +169,7 @@ final class Hl7Intake {
 
   private static Caller caller(Hl7Segment msh, @Nullable String certified, String address) {
     String sender =
-        Ascii.truncate(Registry.oneLine("hl7:" + msh.get(3) + "@" + msh.get(4)), 200, "");
+        Ascii.truncate(PatientRegistry.oneLine("hl7:" + msh.get(3) + "@" + msh.get(4)), 200, "");
     return new Caller(
         certified == null ? sender : certified, null, sender, null, address, SCOPES, null);
   }
@@ -196,7 +197,7 @@ final class Hl7Intake {
   private void record(Caller caller, Hl7Segment msh, Hl7Refusal refusal) {
     Event event =
         Event.of(Activity.CREATE, Actor.of(caller))
-            .query(Registry.oneLine("HL7 " + msh.encoded(9, 0) + " " + msh.get(10)));
+            .query(PatientRegistry.oneLine("HL7 " + msh.encoded(9, 0) + " " + msh.get(10)));
     try {
       trail.record(
           refusal.kind == Kind.PASSING

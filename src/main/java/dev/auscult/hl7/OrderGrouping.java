@@ -48,7 +48,7 @@ final class OrderGrouping {
       order
           .addIdentifier(media.getBasedOnFirstRep().getIdentifier().copy())
           .getMeta()
-          .setSource(Registry.SOURCE);
+          .setSource(PatientRegistry.SOURCE);
       if (fromTheFirst || sites(order) > 1) {
         writes.save(caller, order);
       }
@@ -56,7 +56,7 @@ final class OrderGrouping {
     for (StoredResource one : stored) {
       ServiceRequest order =
           transaction.readForUpdate(one.type(), one.id()).orElseThrow().parse(ServiceRequest.class);
-      if (Registry.SOURCE.equals(order.getMeta().getSource())
+      if (PatientRegistry.SOURCE.equals(order.getMeta().getSource())
           && order.getStatus() == ServiceRequestStatus.ACTIVE
           && !moreToCome) {
         writes.save(caller, order.setStatus(status));

@@ -36,7 +36,7 @@ public record ResultAddress(
       Hl7Settings settings,
       DiagnosticReport report,
       Optional<Patient> record) {
-    Numbers numbers = new Numbers(transaction, settings);
+    IdentifierMapping numbers = new IdentifierMapping(transaction, settings);
     Reference subject = report.getSubject();
     List<Identifier> candidates = new ArrayList<>();
     Patient patient = record.orElseGet(Patient::new);
@@ -55,7 +55,7 @@ public record ResultAddress(
         report.getBasedOn().stream()
             .map(Reference::getIdentifier)
             .filter(it -> numbers.writeOrder(it).isPresent())
-            .sorted(Comparator.comparing(it -> Numbers.isOfType(it, "FILL")))
+            .sorted(Comparator.comparing(it -> IdentifierMapping.isOfType(it, "FILL")))
             .toList();
     return new ResultAddress(
         candidates.stream()
@@ -66,7 +66,7 @@ public record ResultAddress(
         numbers.writePatientOrVisit(report.getEncounter().getIdentifier(), "VN").orElse(""),
         orders.stream().findFirst().flatMap(numbers::writeOrder).orElse(""),
         orders.stream()
-            .filter(it -> Numbers.isOfType(it, "FILL"))
+            .filter(it -> IdentifierMapping.isOfType(it, "FILL"))
             .map(Identifier::getValue)
             .findFirst()
             .orElse(""));
@@ -106,6 +106,6 @@ public record ResultAddress(
                 name.getFamily(),
                 given.stream().findFirst().orElse(""),
                 given.stream().skip(1).collect(Collectors.joining(" ")));
-    return parts.map(Registry::oneLine).toArray(String[]::new);
+    return parts.map(PatientRegistry::oneLine).toArray(String[]::new);
   }
 }

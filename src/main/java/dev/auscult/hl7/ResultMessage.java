@@ -100,7 +100,7 @@ public final class ResultMessage {
       obr.setEncoded(
           32,
           Stream.of(reviewer.getIdentifier().getValue(), reviewer.getDisplay())
-              .map(it -> text.escape(Registry.oneLine(it), Hl7Segment.USUAL))
+              .map(it -> text.escape(PatientRegistry.oneLine(it), Hl7Segment.USUAL))
               .collect(Collectors.joining("&")));
     }
     List<Hl7Segment> segments = new ArrayList<>(List.of(msh));

@@ -80,7 +80,7 @@ record SentRecording(
   }
 
   /** All but its patient and its audio. */
-  Media media(Numbers numbers, String facility, ZoneId zone) {
+  Media media(IdentifierMapping numbers, String facility, ZoneId zone) {
     if (obx.get(11).matches("[CDWX]") || obr.get(25).matches("[CX]")) {
       throw Hl7Refusal.of(
           obx.get(11).matches("[CDWX]") ? "OBX-11" : "OBR-25",
@@ -103,17 +103,17 @@ record SentRecording(
           .ifPresent(it -> media.addBasedOn().setType("ServiceRequest").setIdentifier(it));
     }
     media.setBodySite(site.map(row -> concept(row, 5)).orElseGet(() -> concept(obx, 20)));
-    media.getDevice().setDisplay(Registry.oneLine(obx.get(18)));
+    media.getDevice().setDisplay(PatientRegistry.oneLine(obx.get(18)));
     return media;
   }
 
   private static CodeableConcept concept(Hl7Segment row, int field) {
-    String code = Registry.oneLine(row.get(field));
-    String display = Registry.oneLine(row.get(field, 0, 2));
+    String code = PatientRegistry.oneLine(row.get(field));
+    String display = PatientRegistry.oneLine(row.get(field, 0, 2));
     CodeableConcept concept = new CodeableConcept().setText(display.isEmpty() ? code : display);
     // The first triplet of a CWE, and then the alternate one.
     for (int first : List.of(1, 4)) {
-      String given = Registry.oneLine(row.get(field, 0, first));
+      String given = PatientRegistry.oneLine(row.get(field, 0, first));
       String system = row.get(field, 0, first + 2);
       if (system.matches("SCT|SNM3?") && !given.isEmpty()) {
         concept.addCoding().setSystem(Codes.SNOMED).setCode(given);

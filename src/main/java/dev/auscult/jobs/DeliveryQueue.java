@@ -17,10 +17,10 @@ public final class DeliveryQueue {
   static final String JOB = "deliver";
 
   private final SchedulerClient client;
-  private final Wakeups wakeups;
+  private final JobNotifications wakeups;
   private final Clock clock;
 
-  DeliveryQueue(DataSource dataSource, Wakeups wakeups, Clock clock) {
+  DeliveryQueue(DataSource dataSource, JobNotifications wakeups, Clock clock) {
     this.client = Lane.DELIVERY.client(dataSource);
     this.wakeups = wakeups;
     this.clock = clock;

@@ -44,7 +44,7 @@ public final class JobQueue {
       """;
 
   private final Database database;
-  private final Wakeups wakeups;
+  private final JobNotifications wakeups;
   private final Clock clock;
   private final int maxQueue;
   private final SchedulerClient analyses;
@@ -55,7 +55,7 @@ public final class JobQueue {
   JobQueue(
       DataSource dataSource,
       Database database,
-      Wakeups wakeups,
+      JobNotifications wakeups,
       Clock clock,
       JobSettings settings) {
     this.database = database;

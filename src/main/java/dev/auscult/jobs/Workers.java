@@ -37,7 +37,7 @@ public final class Workers {
 
   private final JobSettings settings;
   private final javax.sql.DataSource queue;
-  private final Wakeups wakeups;
+  private final JobNotifications wakeups;
   private final Clock clock;
   private final Instance<Analyst> analyst;
   private final Instance<AnalysisJob> analysisJob;
@@ -50,7 +50,7 @@ public final class Workers {
   Workers(
       JobSettings settings,
       @DataSource("queue") javax.sql.DataSource queue,
-      Wakeups wakeups,
+      JobNotifications wakeups,
       Clock clock,
       Instance<Analyst> analyst,
       Instance<AnalysisJob> analysisJob,

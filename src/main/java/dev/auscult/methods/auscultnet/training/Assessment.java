@@ -44,7 +44,7 @@ final class Assessment {
 
   private final Rules rules;
   private final Scoreboard board;
-  private final Map<OperatingPoint, IdentityHashMap<ScoredExample, Reported>> reports =
+  private final Map<OperatingPoint, IdentityHashMap<ScoredExample, ServedResult>> reports =
       new EnumMap<>(OperatingPoint.class);
 
   Assessment(Rules rules, Scoreboard board) {
@@ -206,10 +206,10 @@ final class Assessment {
     return new Scored(one.holds(sound), finding.probability(), finding.verdict());
   }
 
-  private Reported reported(ScoredExample one, OperatingPoint point) {
+  private ServedResult reported(ScoredExample one, OperatingPoint point) {
     return reports
         .computeIfAbsent(point, any -> new IdentityHashMap<>())
-        .computeIfAbsent(one, any -> Reported.of(rules, one.recording(), one.scores(), point));
+        .computeIfAbsent(one, any -> ServedResult.of(rules, one.recording(), one.scores(), point));
   }
 
   private List<Classified> classify(ScoredExample one) {

@@ -52,7 +52,7 @@ final class Calibration {
 
   private Calibration() {}
 
-  static Rules fit(List<ScoredExample> validation, Movement movement) {
+  static Rules fit(List<ScoredExample> validation, ScoreVariability movement) {
     List<ScoredExample> labelled =
         validation.stream().filter(one -> one.example().labelled()).toList();
     return new Rules(
@@ -80,7 +80,8 @@ final class Calibration {
     }
   }
 
-  private static SoundRule rule(Sound sound, List<ScoredExample> labelled, Movement movement) {
+  private static SoundRule rule(
+      Sound sound, List<ScoredExample> labelled, ScoreVariability movement) {
     List<ScoredExample> examples = ScoredExample.knowing(labelled, sound);
     PlattScaling line = PlattScaling.fit(examples, one -> one.holds(sound), one -> one.peak(sound));
     ToDoubleFunction<ScoredExample> logit = one -> line.logit(one.peak(sound));

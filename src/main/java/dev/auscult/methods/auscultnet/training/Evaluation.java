@@ -46,7 +46,7 @@ public final class Evaluation {
       assessment.areas("KAUH, cross-validated", wholeKauh(run, bundle, test));
       assessment.overall(test, "test");
       new PatientSummaries(rules, board, test, "test").report();
-      board.summarise(Summary.of(rules, test, "test patients"));
+      board.summarise(ClinicalSummary.of(rules, test, "test patients"));
 
       GateAssessment gate = new GateAssessment(rules, board);
       gate.real(run.interference(), clips, clip -> served);
@@ -81,7 +81,7 @@ public final class Evaluation {
     Folds folds = Folds.of(development, count);
     if (!folds
         .fingerprint(Dataset.KAUH)
-        .equals(bundle.manifest().training().get(Start.foldsKey(Dataset.KAUH)))) {
+        .equals(bundle.manifest().training().get(WarmStart.foldsKey(Dataset.KAUH)))) {
       return List.of();
     }
     try (Members members = new Members(weights, FrontEnd.of(bundle.manifest()), run.compute())) {

@@ -29,7 +29,7 @@ record GateAssessment(Rules rules, Scoreboard board) {
   private static final int SIGNALS_OF_A_KIND = 50;
   private static final int SIGNAL_SECONDS = 15;
 
-  private record Played(InterferenceClip clip, Reported report) {}
+  private record Played(InterferenceClip clip, ServedResult report) {}
 
   /**
    * Plays the real clips that hold enough sound for the server to judge.
@@ -65,12 +65,13 @@ record GateAssessment(Rules rules, Scoreboard board) {
     Random random = new Random(0);
     Interference source = new Interference(random, true, SIGNAL_SECONDS * SAMPLE_RATE);
     for (Interference.Kind kind : Interference.Kind.values()) {
-      List<Reported> reports = new ArrayList<>();
+      List<ServedResult> reports = new ArrayList<>();
       for (int i = 0; i < SIGNALS_OF_A_KIND; i++) {
         float[] samples = source.of(kind);
         Damage.add(samples, source.white(), Damage.level(samples), random.nextDouble(-70, -10));
         reports.add(
-            report(Copies.saved(Signals.scale(Signals.normalisePeak(samples), 0.5)), scorer));
+            report(
+                PerturbedCopies.saved(Signals.scale(Signals.normalisePeak(samples), 0.5)), scorer));
       }
       board.share(
           "Synthetic " + kind.name().toLowerCase(Locale.ROOT),
@@ -94,7 +95,7 @@ record GateAssessment(Rules rules, Scoreboard board) {
         one -> one.report.screening().quality().problem() == problem);
   }
 
-  private Reported report(Recording recording, FrameScorer scorer) {
-    return Reported.of(rules, recording, scorer.score(recording), BALANCED);
+  private ServedResult report(Recording recording, FrameScorer scorer) {
+    return ServedResult.of(rules, recording, scorer.score(recording), BALANCED);
   }
 }

@@ -22,7 +22,7 @@ import org.apache.commons.math3.stat.interval.WilsonScoreInterval;
 final class PatientSummaries {
   private static final List<Double> CANDIDATE_ODDS = List.of(0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0);
 
-  private record Patient(List<ScoredExample> recordings, List<Reported> reports) {
+  private record Patient(List<ScoredExample> recordings, List<ServedResult> reports) {
     boolean holds(Sound sound) {
       return recordings.stream().anyMatch(one -> one.holds(sound));
     }
@@ -30,7 +30,7 @@ final class PatientSummaries {
     Verdict summary(Sound sound, SummaryRule rule) {
       List<SummaryRule.Answer> heard =
           reports.stream()
-              .filter(Reported::adequate)
+              .filter(ServedResult::adequate)
               .map(report -> report.finding(sound))
               .map(it -> new SummaryRule.Answer(it.verdict(), it.probability(), false))
               .toList();
@@ -51,7 +51,8 @@ final class PatientSummaries {
         .forEach(
             (id, own) ->
                 patients.add(
-                    new Patient(own, own.stream().map(one -> Reported.of(rules, one)).toList())));
+                    new Patient(
+                        own, own.stream().map(one -> ServedResult.of(rules, one)).toList())));
   }
 
   /** The rule in use, beside the naive one. */

@@ -27,9 +27,9 @@ final class Steadiness {
   private static final double TOLERANCE = 0.05;
   private static final double TALK_DECIBELS = -6;
 
-  private record Original(ScoredExample scored, Reported report) {}
+  private record Original(ScoredExample scored, ServedResult report) {}
 
-  private record Change(Reported before, Reported after) {
+  private record Change(ServedResult before, ServedResult after) {
     boolean changes(Sound sound) {
       return before.verdict(sound) != after.verdict(sound);
     }
@@ -65,17 +65,19 @@ final class Steadiness {
     originals =
         examples.stream()
             .filter(ScoredExample::usable)
-            .map(one -> new Original(one, Reported.of(rules, one)))
+            .map(one -> new Original(one, ServedResult.of(rules, one)))
             .filter(one -> one.report.adequate())
             .toList();
   }
 
   /** Cuts a little off, and saves in a telephone codec and in 8 bits. */
   void trifles() {
-    verdicts("First 25 ms cut off", changes(Copies::withoutFirst25Ms));
-    verdicts("IMA ADPCM at 8 kHz", changes(one -> Copies.adpcm(one, Copies.LINE_RATE)));
-    verdicts("IMA ADPCM at 4 kHz", changes(one -> Copies.adpcm(one, SAMPLE_RATE)));
-    List<Change> rounded = changes(Copies::eightBits);
+    verdicts("First 25 ms cut off", changes(PerturbedCopies::withoutFirst25Ms));
+    verdicts(
+        "IMA ADPCM at 8 kHz",
+        changes(one -> PerturbedCopies.adpcm(one, PerturbedCopies.LINE_RATE)));
+    verdicts("IMA ADPCM at 4 kHz", changes(one -> PerturbedCopies.adpcm(one, SAMPLE_RATE)));
+    List<Change> rounded = changes(PerturbedCopies::eightBits);
     board.share("Saved in 8 bits", "rejected", rounded, one -> !one.after.adequate());
     verdicts(
         "Saved in 8 bits, not rejected",
@@ -100,7 +102,7 @@ final class Steadiness {
       for (double decibels : List.of(-GAIN_DECIBELS, GAIN_DECIBELS)) {
         float[] samples = Signals.scale(one.scored.recording().samples(), Damage.gain(decibels));
         if (IntStream.range(0, samples.length).allMatch(i -> Math.abs(samples[i]) < 1)) {
-          changes.add(change(one, Copies.saved(samples)));
+          changes.add(change(one, PerturbedCopies.saved(samples)));
         }
       }
     }
@@ -120,8 +122,8 @@ final class Steadiness {
       Recording recording = one.recording();
       changes.add(
           new Change(
-              Reported.of(rules, one),
-              Reported.of(rules, recording, own.score(recording), BALANCED)));
+              ServedResult.of(rules, one),
+              ServedResult.of(rules, recording, own.score(recording), BALANCED)));
     }
     board.add(
         "DJL against the trainer's graph",
@@ -140,7 +142,9 @@ final class Steadiness {
       List<Recording> clips = voices.apply(one.scored);
       if (one.scored.example().clear() && one.report.clear() && !clips.isEmpty()) {
         Recording voice = clips.get(random.nextInt(clips.size()));
-        changes.add(change(one, Copies.mixed(one.scored.recording(), voice, TALK_DECIBELS, level)));
+        changes.add(
+            change(
+                one, PerturbedCopies.mixed(one.scored.recording(), voice, TALK_DECIBELS, level)));
       }
     }
     String group = "Voice 6 dB under a clear chest, " + measure;
@@ -162,7 +166,7 @@ final class Steadiness {
   }
 
   private Change change(Original one, Recording copy) {
-    return new Change(one.report, Reported.of(rules, one.scored.with(copy)));
+    return new Change(one.report, ServedResult.of(rules, one.scored.with(copy)));
   }
 
   private static double largestMove(List<Change> changes) {

@@ -95,7 +95,7 @@ public final class Training {
               .filter(i -> i % (1 + outOfFold.size() / COPIED) == 0)
               .mapToObj(outOfFold::get)
               .toList();
-      Rules rules = Calibration.fit(outOfFold, Movement.of(some, whole));
+      Rules rules = Calibration.fit(outOfFold, ScoreVariability.of(some, whole));
 
       Assessment assessment = new Assessment(rules, board);
       assessment.byDataset(outOfFold, "out of fold");
@@ -112,7 +112,7 @@ public final class Training {
       Rules served = EnsembleScale.of(some, members, whole).apply(rules);
       Map<String, String> description = run.description();
       for (Dataset dataset : Dataset.values()) {
-        description.put(Start.foldsKey(dataset), folds.fingerprint(dataset));
+        description.put(WarmStart.foldsKey(dataset), folds.fingerprint(dataset));
       }
       if (folds.all().stream().anyMatch(one -> one.dataset() == Dataset.LOCAL)) {
         description.put(
@@ -124,10 +124,10 @@ public final class Training {
       }
       Manifest manifest =
           Manifest.of(AuscultNet.NAME, parameters, Head.labels(), served.thresholds(), description);
-      Card.write(
+      ModelCardText.write(
           ModelBundle.write(directory, manifest, ensemble, fit.weights()),
-          Summary.of(rules, outOfFold, "patients in cross-validation"),
-          new Card.Data(folds, clips),
+          ClinicalSummary.of(rules, outOfFold, "patients in cross-validation"),
+          new ModelCardText.Data(folds, clips),
           fit,
           board);
     }
@@ -168,7 +168,7 @@ public final class Training {
     Weights start =
         settings
             .bundle("start")
-            .map(bundle -> Start.from(bundle, design.ensemble, folds))
+            .map(bundle -> WarmStart.from(bundle, design.ensemble, folds))
             .orElse(Weights.NONE);
     settings.refuseUnknown();
     if (clips.isEmpty()) {

@@ -68,8 +68,8 @@ class CalibrationTest {
         .hasSizeBetween(60, 90);
   }
 
-  private static Movement movingBy(double move) {
-    return new Movement(
+  private static ScoreVariability movingBy(double move) {
+    return new ScoreVariability(
         Map.of(Sound.WHEEZE, new double[] {move}, Sound.CRACKLES, new double[] {move}));
   }
 

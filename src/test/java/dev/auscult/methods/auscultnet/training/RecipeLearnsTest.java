@@ -86,7 +86,7 @@ class RecipeLearnsTest {
     answers = new ArrayList<>();
     try (AuscultNet model = AuscultNet.load(bundle, ComputeDevice.CPU)) {
       for (int patient = PATIENTS; patient < PATIENTS + UNHEARD; patient++) {
-        Reported report = new Reported(model.screen(chest(patient), BALANCED));
+        ServedResult report = new ServedResult(model.screen(chest(patient), BALANCED));
         answers.add(
             new Answer(
                 wheezes(patient), report.finding(Sound.WHEEZE), report.finding(Sound.CRACKLES)));
@@ -165,10 +165,10 @@ class RecipeLearnsTest {
             Corpus.read(List.of(folder.resolve("data")), folder.resolve("audio"), 1).development(),
             2);
 
-    assertThat(Start.from(bundle, ensemble, same).count()).isEqualTo(bundle.weights().count());
-    assertThatThrownBy(() -> Start.from(bundle, ensemble, turned))
+    assertThat(WarmStart.from(bundle, ensemble, same).count()).isEqualTo(bundle.weights().count());
+    assertThatThrownBy(() -> WarmStart.from(bundle, ensemble, turned))
         .hasMessageContaining("other folds of KAUH");
-    assertThatThrownBy(() -> Start.from(bundle, Ensemble.of(Layout.WIDE, 2), same))
+    assertThatThrownBy(() -> WarmStart.from(bundle, Ensemble.of(Layout.WIDE, 2), same))
         .hasMessageContaining("width");
   }
 

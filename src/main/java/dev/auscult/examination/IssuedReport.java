@@ -34,10 +34,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param provenances of all its versions, oldest first
  */
-record Issued(StoredResource stored, DiagnosticReport report, List<Provenance> provenances) {
+record IssuedReport(StoredResource stored, DiagnosticReport report, List<Provenance> provenances) {
 
-  static Issued read(Transaction transaction, StoredResource stored) {
-    return new Issued(
+  static IssuedReport read(Transaction transaction, StoredResource stored) {
+    return new IssuedReport(
         stored,
         stored.parse(DiagnosticReport.class),
         ExaminationLineage.provenances(transaction, stored).stream()
@@ -50,7 +50,7 @@ record Issued(StoredResource stored, DiagnosticReport report, List<Provenance> p
   }
 
   /** Whether nothing need be written. A clinician's decision stands until the findings change. */
-  boolean holdsFor(Transaction transaction, Draft draft, DiagnosticReportStatus status) {
+  boolean holdsFor(Transaction transaction, ReportDraft draft, DiagnosticReportStatus status) {
     Provenance newest = provenances.get(provenances.size() - 1);
     boolean decided =
         Provenances.isReview(newest) && Provenances.reportVersion(newest) == stored.version();
@@ -61,7 +61,7 @@ record Issued(StoredResource stored, DiagnosticReport report, List<Provenance> p
     if (before.equals(draft.assembly())) {
       return true;
     }
-    Draft then = Draft.of(transaction, provenances);
+    ReportDraft then = ReportDraft.of(transaction, provenances);
     return then.assembly().equals(before)
         && then.saysTheSameAs(draft)
         && (decided || shows(transaction, draft));
@@ -80,16 +80,16 @@ record Issued(StoredResource stored, DiagnosticReport report, List<Provenance> p
   /** Writes the version after {@code previous}, or a first one, and returns what it wrote. */
   static List<StoredResource> write(
       Transaction transaction,
-      Optional<Issued> previous,
-      Draft draft,
+      Optional<IssuedReport> previous,
+      ReportDraft draft,
       DiagnosticReportStatus status,
       Instant now) {
-    List<Provenance> earlier = previous.map(Issued::provenances).orElse(List.of());
+    List<Provenance> earlier = previous.map(IssuedReport::provenances).orElse(List.of());
     Examination findings = draft.findings(transaction, earlier);
     DiagnosticReport report =
         draft.heading().copy().setStatus(status).setIssuedElement(Results.instant(now));
     ExaminationReport.conclude(
-        report, findings, Draft.lastReview(earlier).map(Issued::reopened).orElse(""));
+        report, findings, ReportDraft.lastReview(earlier).map(IssuedReport::reopened).orElse(""));
 
     Map<String, StoredResource> held =
         previous.map(it -> it.observations(transaction)).orElseGet(HashMap::new);
@@ -122,7 +122,7 @@ record Issued(StoredResource stored, DiagnosticReport report, List<Provenance> p
   }
 
   /** A finding that a clinician signed can lapse although no panel changes. */
-  private boolean shows(Transaction transaction, Draft draft) {
+  private boolean shows(Transaction transaction, ReportDraft draft) {
     return draft.findings(transaction, provenances).summaries().stream()
         .allMatch(it -> it.verdict() == Results.verdict(report, it.sound()));
   }

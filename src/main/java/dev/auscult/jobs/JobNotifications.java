@@ -23,8 +23,8 @@ import org.postgresql.PGNotification;
  * costs only time, as workers also poll.
  */
 @Singleton
-final class Wakeups {
-  private static final Logger LOG = Logger.getLogger(Wakeups.class);
+final class JobNotifications {
+  private static final Logger LOG = Logger.getLogger(JobNotifications.class);
 
   private final Postgres postgres;
   private final javax.sql.DataSource queue;
@@ -34,7 +34,7 @@ final class Wakeups {
       Executors.newSingleThreadExecutor(work -> daemon(work, "queue-notify"));
   private volatile boolean stopped;
 
-  Wakeups(Postgres postgres, @DataSource("queue") javax.sql.DataSource queue) {
+  JobNotifications(Postgres postgres, @DataSource("queue") javax.sql.DataSource queue) {
     this.postgres = postgres;
     this.queue = queue;
   }

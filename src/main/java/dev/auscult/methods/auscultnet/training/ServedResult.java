@@ -17,12 +17,13 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** What the server would report about a recording, read from the serving code's own answer. */
-record Reported(Screener.Screening screening) {
-  static Reported of(Rules rules, Recording recording, FrameScores scores, OperatingPoint point) {
-    return new Reported(rules.apply(recording, scores, point));
+record ServedResult(Screener.Screening screening) {
+  static ServedResult of(
+      Rules rules, Recording recording, FrameScores scores, OperatingPoint point) {
+    return new ServedResult(rules.apply(recording, scores, point));
   }
 
-  static Reported of(Rules rules, ScoredExample scored) {
+  static ServedResult of(Rules rules, ScoredExample scored) {
     return of(rules, scored.recording(), scored.scores(), BALANCED);
   }
 

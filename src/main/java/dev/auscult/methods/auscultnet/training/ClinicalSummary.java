@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Locale;
 
 /** The ten lines with which the model card opens, for a clinician. */
-final class Summary {
+final class ClinicalSummary {
 
   /** The shares of the recordings with and without a sound in which it is reported as detected. */
   record Rates(double found, double falseAlarms) {
@@ -27,14 +27,14 @@ final class Summary {
     }
   }
 
-  record Case(Example example, Reported report) {
+  record Case(Example example, ServedResult report) {
     boolean adult() {
       Double years = example.patient().ageYears();
       return years != null && years >= 18;
     }
   }
 
-  private Summary() {}
+  private ClinicalSummary() {}
 
   /**
    * Summarises what is reported after the quality gate.
@@ -45,7 +45,7 @@ final class Summary {
     List<Case> cases =
         examples.stream()
             .filter(one -> one.example().labelled())
-            .map(one -> new Case(one.example(), Reported.of(rules, one)))
+            .map(one -> new Case(one.example(), ServedResult.of(rules, one)))
             .toList();
     return String.format(
         Locale.ROOT,

@@ -15,11 +15,13 @@ import org.apache.commons.math3.stat.StatUtils;
  * How far the whole model's score for each sound moves when a trifle is done to a recording. It
  * needs no labels, so recordings that the model learned from will do.
  */
-record Movement(Map<Sound, double[]> sizes) {
+record ScoreVariability(Map<Sound, double[]> sizes) {
   private static final List<UnaryOperator<Recording>> TRIFLES =
-      List.of(Copies::withoutFirst25Ms, recording -> Copies.adpcm(recording, Copies.LINE_RATE));
+      List.of(
+          PerturbedCopies::withoutFirst25Ms,
+          recording -> PerturbedCopies.adpcm(recording, PerturbedCopies.LINE_RATE));
 
-  static Movement of(List<ScoredExample> examples, FrameScorer scorer) {
+  static ScoreVariability of(List<ScoredExample> examples, FrameScorer scorer) {
     record Pair(ScoredExample before, ScoredExample after) {}
     List<Pair> pairs = new ArrayList<>();
     for (ScoredExample one : examples.stream().filter(one -> one.example().labelled()).toList()) {
@@ -35,7 +37,7 @@ record Movement(Map<Sound, double[]> sizes) {
               .mapToDouble(pair -> Math.abs(pair.after.peak(sound) - pair.before.peak(sound)))
               .toArray());
     }
-    return new Movement(sizes);
+    return new ScoreVariability(sizes);
   }
 
   /** The move, in the network's logits, that this percentage of the trifles stay under. */

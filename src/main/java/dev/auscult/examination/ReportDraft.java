@@ -26,25 +26,25 @@ import org.hl7.fhir.r4.model.Type;
  *
  * @param heading the report, with only what says whom and what it is about
  */
-record Draft(Assembly assembly, Chest chest, DiagnosticReport heading) {
+record ReportDraft(Assembly assembly, ExaminedSites chest, DiagnosticReport heading) {
 
-  static Draft of(Transaction transaction, StoredResource stored, List<Take> takes) {
+  static ReportDraft of(Transaction transaction, StoredResource stored, List<Take> takes) {
     ServiceRequest order = stored.parse(ServiceRequest.class);
-    Chest chest = Chest.of(Orders.sites(order), takes);
+    ExaminedSites chest = ExaminedSites.of(Orders.sites(order), takes);
     List<Assembly.Source> sources = chest.takes().stream().map(Take::source).toList();
     List<Media> recordings =
         sources.stream()
             .map(it -> transaction.resolve(it.media()).orElseThrow().parse(Media.class))
             .toList();
     Type time = chest.takes().isEmpty() ? ordered(transaction, stored) : span(chest.takes());
-    return new Draft(
+    return new ReportDraft(
         new Assembly(stored.versionedReference(), sources),
         chest,
         ExaminationReport.heading(order, time, recordings));
   }
 
   /** The draft that the last assembly among these Provenances wrote up. */
-  static Draft of(Transaction transaction, List<Provenance> provenances) {
+  static ReportDraft of(Transaction transaction, List<Provenance> provenances) {
     Assembly assembly = ExaminationLineage.assembly(provenances);
     return of(
         transaction,
@@ -52,7 +52,7 @@ record Draft(Assembly assembly, Chest chest, DiagnosticReport heading) {
         Takes.of(transaction, assembly));
   }
 
-  boolean saysTheSameAs(Draft other) {
+  boolean saysTheSameAs(ReportDraft other) {
     return chest.findings().equals(other.chest.findings()) && heading.equalsDeep(other.heading);
   }
 
@@ -70,7 +70,7 @@ record Draft(Assembly assembly, Chest chest, DiagnosticReport heading) {
               .resolve(review.get().getTargetFirstRep().getReference())
               .orElseThrow()
               .parse(DiagnosticReport.class);
-      Chest then = of(transaction, earlier.subList(0, earlier.indexOf(review.get()))).chest;
+      ExaminedSites then = of(transaction, earlier.subList(0, earlier.indexOf(review.get()))).chest;
       for (Sound sound : Sound.values()) {
         if (Results.verdict(signed, sound) == Verdict.DETECTED
             && !then.heard().isEmpty()

@@ -17,12 +17,12 @@ import org.hl7.fhir.r4.model.Resource;
  *
  * @see <a href="https://hl7.org/fhir/R4/http.html#trules">Transaction processing rules</a>
  */
-final class Links {
+final class ReferenceRewriter {
   private final Transaction transaction;
   private final Submission submission;
   private final Map<String, String> targets = new HashMap<>();
 
-  Links(Transaction transaction, Submission submission) {
+  ReferenceRewriter(Transaction transaction, Submission submission) {
     this.transaction = transaction;
     this.submission = submission;
   }

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 @Entity
 @Table(name = "examination_due")
-class Due {
+class ScheduledUpdate {
   @Id String id;
 
   @Column(name = "order_id")
@@ -25,10 +25,10 @@ class Due {
   /** Null for a change, which is due at once. */
   @Nullable Instant due;
 
-  Due() {}
+  ScheduledUpdate() {}
 
   static void add(Transaction transaction, String orderId, @Nullable Instant due) {
-    Due row = new Due();
+    ScheduledUpdate row = new ScheduledUpdate();
     row.id = Ids.next();
     row.orderId = orderId;
     row.due = due;

@@ -15,7 +15,7 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** The words of the default model's card. */
-final class Card {
+final class ModelCardText {
   private static final String LIMITS =
       """
       - Not to diagnose, to rule out disease, or in place of listening. "Not detected" speaks of one
@@ -36,7 +36,7 @@ final class Card {
       - The pitch of a wheeze is a measurement. It does not tell a rhonchus from a wheeze for certain.
       """;
 
-  private Card() {}
+  private ModelCardText() {}
 
   /** What a model learned from. */
   record Data(Folds folds, List<InterferenceClip> interference) {}

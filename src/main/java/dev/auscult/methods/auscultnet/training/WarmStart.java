@@ -8,8 +8,8 @@ import java.util.List;
 import java.util.Locale;
 
 /** The weights of an earlier bundle, for training to go on from. */
-final class Start {
-  private Start() {}
+final class WarmStart {
+  private WarmStart() {}
 
   /** The manifest's key for the fingerprint of a dataset's folds. */
   static String foldsKey(Dataset dataset) {

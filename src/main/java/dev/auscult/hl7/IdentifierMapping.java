@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Identifier;
 
 /** Turns patient, visit and order numbers into FHIR identifiers, and back. */
-final class Numbers {
+final class IdentifierMapping {
   private static final String SYSTEMS = Codes.BASE + "/sid/hl7v2/";
   private static final String TYPES = "http://terminology.hl7.org/CodeSystem/v2-0203";
   private static final int MAX_CHARACTERS = 250;
@@ -25,7 +25,7 @@ final class Numbers {
   private final Transaction transaction;
   private final Map<String, String> authorities;
 
-  Numbers(Transaction transaction, Hl7Settings settings) {
+  IdentifierMapping(Transaction transaction, Hl7Settings settings) {
     this.transaction = transaction;
     this.authorities = settings.authorities();
   }

@@ -8,7 +8,7 @@ import org.hl7.fhir.r4.model.OperationOutcome;
  *
  * @param visible whether the caller may be shown the content
  */
-record Written(StoredResource stored, boolean created, boolean visible) {
+record WriteResult(StoredResource stored, boolean created, boolean visible) {
   /** For {@code Prefer: return=OperationOutcome}. */
   OperationOutcome outcome() {
     OperationOutcome outcome = new OperationOutcome();

@@ -1,10 +1,10 @@
 package dev.auscult.audit;
 
 /** Ends a verification, with what is wrong. */
-final class Broken extends Exception {
+final class VerificationException extends Exception {
   private static final long serialVersionUID = 1L;
 
-  Broken(String message) {
+  VerificationException(String message) {
     super(message);
   }
 }

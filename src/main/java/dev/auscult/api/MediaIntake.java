@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Stores recordings, and starts or corrects their analysis in the same transaction. */
 @Singleton
-final class Intake {
+final class MediaIntake {
 
   private static final Set<MediaStatus> MAY_LACK_AUDIO =
       Set.of(
@@ -42,11 +42,11 @@ final class Intake {
 
   private final Analyses analyses;
 
-  Intake(Analyses analyses) {
+  MediaIntake(Analyses analyses) {
     this.analyses = analyses;
   }
 
-  StoredResource binary(Change change, Binary binary) {
+  StoredResource binary(LockedWrite change, Binary binary) {
     ReceivedAudio audio = change.audio().orElseThrow();
     Optional<StoredResource> context =
         change
@@ -68,7 +68,7 @@ final class Intake {
     return change.store(binary, audio.sha256(), patient);
   }
 
-  StoredResource media(Change change, Media media) {
+  StoredResource media(LockedWrite change, Media media) {
     if (media.getStatus() == null) {
       throw new UnprocessableEntityException("Media.status is required; usually it is completed");
     }
@@ -116,7 +116,7 @@ final class Intake {
         && media.getStatus() != MediaStatus.NOTDONE;
   }
 
-  private static void checkMove(Change change, StoredResource stored) {
+  private static void checkMove(LockedWrite change, StoredResource stored) {
     StoredResource before = change.previous().orElseThrow();
     boolean keepsUnseenAudio =
         change.audio().isEmpty() && Objects.equals(before.audioSha256(), stored.audioSha256());
@@ -168,7 +168,7 @@ final class Intake {
 
   /** Makes the attachment describe stored audio, and returns that audio's SHA-256. */
   private static @Nullable String attachAudio(
-      Change change, Media media, Optional<Media> previous, @Nullable String patient) {
+      LockedWrite change, Media media, Optional<Media> previous, @Nullable String patient) {
     Attachment content = media.getContent();
     Attachment before = previous.map(Media::getContent).orElseGet(Attachment::new);
     String previousAudio = change.previous().map(StoredResource::audioSha256).orElse(null);
@@ -219,14 +219,15 @@ final class Intake {
   }
 
   private static String newBinary(
-      Change change, Media media, ReceivedAudio audio, @Nullable String patient) {
+      LockedWrite change, Media media, ReceivedAudio audio, @Nullable String patient) {
     Binary binary = new Binary().setContentType(audio.mediaType());
     binary.setSecurityContext(new Reference(References.to(media)));
     SecurityLabels.inherit(media, binary);
     return change.transaction().create(binary, audio.sha256(), patient).reference();
   }
 
-  private static String attachBinary(Change change, Attachment content, @Nullable String patient) {
+  private static String attachBinary(
+      LockedWrite change, Attachment content, @Nullable String patient) {
     Transaction transaction = change.transaction();
 
     StoredResource binary =

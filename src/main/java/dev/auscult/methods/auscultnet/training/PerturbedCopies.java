@@ -14,14 +14,14 @@ import java.util.function.ToDoubleFunction;
 import java.util.function.UnaryOperator;
 
 /** A recording as it is decoded after some harmless thing was done to its file. */
-final class Copies {
+final class PerturbedCopies {
   /** The rate of telephones, and of many stethoscopes. */
   static final int LINE_RATE = 8000;
 
   private static final int CUT_SAMPLES = SAMPLE_RATE / 40;
   private static final double EIGHT_BIT_STEP = 0x1p-7;
 
-  private Copies() {}
+  private PerturbedCopies() {}
 
   static Recording withoutFirst25Ms(Recording recording) {
     float[] samples = recording.samples();

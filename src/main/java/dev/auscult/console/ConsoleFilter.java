@@ -10,7 +10,7 @@ import org.jboss.resteasy.reactive.server.ServerResponseFilter;
 import org.jspecify.annotations.Nullable;
 
 /** What holds for every request to the console, before its body is read, and for every answer. */
-final class Gate {
+final class ConsoleFilter {
   /** Style attributes place the marks on a spectrogram. Nothing else may be inline. */
   private static final String CONTENT_POLICY =
       "default-src 'none'; script-src 'self'; style-src 'self'; style-src-attr 'unsafe-inline';"
@@ -21,7 +21,7 @@ final class Gate {
 
   private final Visitor visitor;
 
-  Gate(Visitor visitor) {
+  ConsoleFilter(Visitor visitor) {
     this.visitor = visitor;
   }
 

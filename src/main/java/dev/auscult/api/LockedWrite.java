@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param previous the version that it replaces
  * @param consequences gathers what else it wrote, for the audit event
  */
-record Change(
+record LockedWrite(
     Transaction transaction,
     Caller caller,
     Permission action,
@@ -25,7 +25,7 @@ record Change(
     Optional<ReceivedAudio> audio,
     List<StoredResource> consequences) {
 
-  Change(
+  LockedWrite(
       Transaction transaction,
       Caller caller,
       Permission action,

@@ -13,7 +13,7 @@ import java.util.List;
  * @param contents what leaves the server, for the audit trail; the subject first
  * @param address where it goes, without any secret
  */
-record Parcel(List<StoredResource> contents, String address, Sending sending) {
+record PreparedDelivery(List<StoredResource> contents, String address, Sending sending) {
   /** Runs outside any transaction, and returns once the receiver has accepted. */
   interface Sending {
     void send() throws IOException;

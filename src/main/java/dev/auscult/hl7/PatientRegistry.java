@@ -22,18 +22,22 @@ import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Reference;
 
 /** The stored Patients that messages name: found by their number, made if need be, and merged. */
-final class Registry {
+final class PatientRegistry {
   /** Marks a Patient or an order that HL7 made, which a later message may therefore change. */
   static final String SOURCE = Codes.BASE + "/hl7v2";
 
   private final Transaction transaction;
   private final Writes writes;
   private final Caller caller;
-  private final Numbers numbers;
+  private final IdentifierMapping numbers;
   private final String facility;
 
-  Registry(
-      Transaction transaction, Writes writes, Caller caller, Numbers numbers, String facility) {
+  PatientRegistry(
+      Transaction transaction,
+      Writes writes,
+      Caller caller,
+      IdentifierMapping numbers,
+      String facility) {
     this.transaction = transaction;
     this.writes = writes;
     this.caller = caller;

@@ -15,11 +15,11 @@ import org.hl7.fhir.r4.model.ServiceRequest;
 
 /** Which reports the operator's receivers get, and when it is an examination's turn. */
 @Singleton
-final class Selection {
+final class DeliveryPolicy {
   private final boolean onlyExaminations;
   private final DeliveryQueue queue;
 
-  Selection(ExaminationSettings settings, DeliveryQueue queue) {
+  DeliveryPolicy(ExaminationSettings settings, DeliveryQueue queue) {
     this.onlyExaminations = settings.deliveredAlone();
     this.queue = queue;
   }

@@ -28,10 +28,10 @@ import org.jspecify.annotations.Nullable;
  * @param wanted the order's sites; none if it leaves them open
  * @param standing the earliest site first
  */
-record Chest(List<Site> wanted, Map<Site, Take> standing) {
+record ExaminedSites(List<Site> wanted, Map<Site, Take> standing) {
 
   /** A later take replaces an earlier one of its site, unless only the earlier one is usable. */
-  static Chest of(List<Site> wanted, List<Take> takes) {
+  static ExaminedSites of(List<Site> wanted, List<Take> takes) {
     Map<Site, Take> standing = new LinkedHashMap<>();
     takes.stream()
         .filter(take -> take.outcome() != Outcome.PENDING)
@@ -42,7 +42,7 @@ record Chest(List<Site> wanted, Map<Site, Take> standing) {
                     take.site(),
                     take,
                     (earlier, later) -> isUsable(earlier) && !isUsable(later) ? earlier : later));
-    return new Chest(wanted, standing);
+    return new ExaminedSites(wanted, standing);
   }
 
   /** Whether every site that the order lists has a usable take. Never, if it lists none. */
@@ -55,7 +55,7 @@ record Chest(List<Site> wanted, Map<Site, Take> standing) {
   }
 
   List<Take> heard() {
-    return takes().stream().filter(Chest::isUsable).toList();
+    return takes().stream().filter(ExaminedSites::isUsable).toList();
   }
 
   Examination findings() {
@@ -91,7 +91,7 @@ record Chest(List<Site> wanted, Map<Site, Take> standing) {
    * Whether a clinician's finding on an earlier chest holds for this one. It does while the takes
    * that it rested on stand: those in which the sound was detected, or else all that were heard.
    */
-  boolean upholds(Sound sound, Chest signed) {
+  boolean upholds(Sound sound, ExaminedSites signed) {
     List<Take> detecting =
         signed.heard().stream().filter(take -> take.verdict(sound) == Verdict.DETECTED).toList();
     return (detecting.isEmpty() ? signed.heard() : detecting)

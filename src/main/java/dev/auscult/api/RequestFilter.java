@@ -22,7 +22,7 @@ import java.util.regex.Pattern;
  * can reach it, so it must not let a web page in the user's browser reach it.
  */
 @Singleton
-final class FrontDoor {
+final class RequestFilter {
   private static final int BEFORE_THE_FRAMEWORK = 1000;
   private static final Pattern BROKEN_ESCAPE = Pattern.compile("%(?!\\p{XDigit}{2})");
 
@@ -30,7 +30,7 @@ final class FrontDoor {
   private final boolean servesApi;
   private final RefusalLog log;
 
-  FrontDoor(AccessSettings settings, JobSettings jobs, RefusalLog log) {
+  RequestFilter(AccessSettings settings, JobSettings jobs, RefusalLog log) {
     this.settings = settings;
     this.servesApi = jobs.servesApi();
     this.log = log;
