@@ -1,7 +1,5 @@
 package dev.auscult.jobs;
 
-import static org.awaitility.Awaitility.await;
-
 import ca.uhn.fhir.rest.server.exceptions.BaseServerResponseException;
 import ca.uhn.fhir.rest.server.exceptions.UnclassifiedServerFailureException;
 import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
