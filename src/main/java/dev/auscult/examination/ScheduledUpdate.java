@@ -39,7 +39,7 @@ class ScheduledUpdate {
     return !transaction
         .session()
         .createSelectionQuery(
-            "select id from Due where orderId = :order and (due is null or due <= :now)",
+            "select id from ScheduledUpdate where orderId = :order and (due is null or due <= :now)",
             String.class)
         .setParameter("order", orderId)
         .setParameter("now", now)
@@ -52,7 +52,8 @@ class ScheduledUpdate {
     return transaction
         .session()
         .createSelectionQuery(
-            "select distinct orderId from Due where due is null or due <= :now", String.class)
+            "select distinct orderId from ScheduledUpdate where due is null or due <= :now",
+            String.class)
         .setParameter("now", now)
         .getResultList();
   }
@@ -61,7 +62,7 @@ class ScheduledUpdate {
   static boolean clear(Transaction transaction, String orderId) {
     return transaction
             .session()
-            .createMutationQuery("delete from Due where orderId = :order")
+            .createMutationQuery("delete from ScheduledUpdate where orderId = :order")
             .setParameter("order", orderId)
             .executeUpdate()
         > 0;
