@@ -35,6 +35,7 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
+import org.hl7.fhir.r4.model.ServiceRequest;
 import org.hl7.fhir.r4.model.Subscription;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -86,6 +87,12 @@ class SmartIT {
     RECORDS.put(
         "Device",
         body(admin.post(new Device().setPatient(posted.getSubject())), 201, Device.class));
+    ServiceRequest order =
+        new ServiceRequest()
+            .setStatus(ServiceRequest.ServiceRequestStatus.ACTIVE)
+            .setIntent(ServiceRequest.ServiceRequestIntent.ORDER)
+            .setSubject(posted.getSubject());
+    RECORDS.put("ServiceRequest", body(admin.post(order), 201, ServiceRequest.class));
     RECORDS.put("Binary", admin.read(Binary.class, media.getContent().getUrl() + "?_format=json"));
     RECORDS.put(
         "Subscription",

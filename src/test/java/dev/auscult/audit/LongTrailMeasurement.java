@@ -25,17 +25,15 @@ import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
  * Times {@code audit verify} on a long trail, whole and from the checkpoint before its last 1 %.
  * The rows of one real recording are copied in bulk, and each copy gets an object of its own and a
- * true link in the chain. docs/auditing.md gives the command.
+ * true link in the chain. docs/performance.md gives the command.
  */
-@EnabledIfSystemProperty(named = "trail.recordings", matches = "\\d+")
-class LongTrailPeerIT {
-  private static final int RECORDINGS = Integer.getInteger("trail.recordings", 0);
+class LongTrailMeasurement {
+  private static final int RECORDINGS = Integer.getInteger("trail.recordings", 100_000);
   private static final int OBJECT_BYTES = Integer.getInteger("trail.bytes", 4096);
 
   /** A server that takes 20 recordings a second signs this many at once. */
