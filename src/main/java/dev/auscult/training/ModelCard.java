@@ -3,6 +3,7 @@ package dev.auscult.training;
 import dev.auscult.network.ModelBundle;
 import dev.auscult.training.data.Dataset;
 import dev.auscult.training.data.Example;
+import dev.auscult.training.data.InterferenceClip;
 import dev.auscult.training.metrics.Charts;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -12,7 +13,9 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 
 /** Writes a bundle's {@code model-card.md}, section by section. */
 public final class ModelCard {
@@ -57,6 +60,28 @@ public final class ModelCard {
         "The recordings and their labels are the work of these authors. No patient is in more than"
             + " one of training, validation and test.\n\n"
             + String.join("", lines.values()));
+  }
+
+  /** Adds to the section on data the credit for the real interference that was learned from. */
+  public ModelCard interference(List<InterferenceClip> clips) {
+    if (clips.isEmpty()) {
+      text.append("\nIt has heard no real interference.\n");
+      return this;
+    }
+    text.append(
+        "\nThe real interference that it learned from:\n\n| Source | Kinds | Clips | Licence |\n|---|---|---|---|\n");
+    clips.stream()
+        .collect(Collectors.groupingBy(InterferenceClip::source, TreeMap::new, Collectors.toList()))
+        .forEach(
+            (source, own) ->
+                text.append(
+                    "| %s | %s | %s | %s |\n"
+                        .formatted(
+                            source.isEmpty() ? "not stated" : cell(source),
+                            listed(own, InterferenceClip::kind),
+                            own.size(),
+                            listed(own, InterferenceClip::licence))));
+    return this;
   }
 
   /**
@@ -165,6 +190,15 @@ public final class ModelCard {
             .map(epoch -> new Charts.Point(epoch.number(), epoch.score()))
             .toList());
     Charts.lines(file, "Learning curve: " + name, "epoch", "loss or score", lines);
+  }
+
+  private static String listed(
+      List<InterferenceClip> clips, Function<InterferenceClip, String> field) {
+    return cell(clips.stream().map(field).distinct().sorted().collect(Collectors.joining(", ")));
+  }
+
+  private static String cell(String text) {
+    return text.replace("|", "\\|");
   }
 
   private static String size(List<Example> examples, Dataset dataset) {

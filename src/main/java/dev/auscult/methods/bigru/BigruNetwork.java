@@ -21,9 +21,6 @@ enum BigruNetwork implements Architecture {
   RESIDUAL_2,
   MULTI_PATH;
 
-  /** The length of a training crop. */
-  static final int TRAINING_FRAMES = 128;
-
   private static final int SPECTRUM_BINS = 129;
   private static final int FEATURES = 193;
   private static final int UNITS = 128;
@@ -48,15 +45,39 @@ enum BigruNetwork implements Architecture {
     return new long[] {-1, FEATURES, 1};
   }
 
+  /** The same network for learning from crops of one length, over which its loops are unrolled. */
+  Architecture unrolledOver(int frames) {
+    return new Architecture() {
+      @Override
+      public long[] inputShape() {
+        return BigruNetwork.this.inputShape();
+      }
+
+      @Override
+      public Operand<TFloat32> forward(Layers layers, Operand<TFloat32> input) {
+        return logits(layers, input, frames);
+      }
+
+      @Override
+      public Operand<TFloat32> activate(Ops tf, Operand<TFloat32> logits) {
+        return BigruNetwork.this.activate(tf, logits);
+      }
+    };
+  }
+
   @Override
   public Operand<TFloat32> forward(Layers layers, Operand<TFloat32> input) {
+    return logits(layers, input, 2);
+  }
+
+  private Operand<TFloat32> logits(Layers layers, Operand<TFloat32> input, int trainingFrames) {
     Ops tf = layers.tf();
     Operand<TFloat32> maps = featureMaps(layers, input);
     long width = maps.shape().get(2) * maps.shape().get(3);
     Operand<TInt32> batch = tf.gather(tf.shape(input), tf.constant(0), tf.constant(0));
     Operand<TFloat32> x = tf.linalg.transpose(maps, tf.array(1, 0, 2, 3));
 
-    BidirectionalGru gru = new BidirectionalGru(UNITS, TRAINING_FRAMES / 2);
+    BidirectionalGru gru = new BidirectionalGru(UNITS, trainingFrames / 2);
     x = gru.apply(layers.prefixed("gru1."), x, width);
     x = gru.apply(layers.prefixed("gru2."), x, 2 * UNITS);
     x = layers.relu(layers.dense("dense", layers.reshape(x, -1, 2 * UNITS), 32));

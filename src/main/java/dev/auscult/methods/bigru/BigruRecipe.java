@@ -43,11 +43,14 @@ public final class BigruRecipe implements Recipe, Comparison {
       - The spectrogram and the energies are in decibels, and the MFCCs come from 40 mel bands. A \
       group is normalised by taking away each feature's mean and scaling the group to variance 1.
       - A recording is cut into equal windows of at most 15 s.
-      - It trains on 2 s crops, 45 % of them at an event and 35 % from recordings without one. The \
-      paper trains on whole recordings, all of which hold an event.
-      - Each crop is played at 0.85 to 1.2 times its speed. The paper has no augmentation.
+      - It trains on crops of `crop` frames of 16 ms: 40 % at an event, 40 % from recordings without \
+      one, and 10 % of real interference alone. The paper trains on whole recordings, all of which \
+      hold an event.
+      - Each crop is played at 0.85 to 1.2 times its speed, and a quarter have real interference \
+      behind them. The paper has no augmentation.
       - A run of steps above the threshold is an event only if it holds a second, confirming \
-      threshold for 64 ms. The pair is that of the best event F1 on validation patients. The \
+      threshold for 64 ms. The pair is that of the best event F1 on validation patients, among \
+      those that find an event in at most a tenth of their recordings without one. The \
       paper's one threshold, that of the best accuracy, finds no event at all on SPRSound.
       - The schedule, given below, is far shorter than the paper's, too short for its rule of \
       slowing after ten flat epochs to act. The rate is above its 1e-4, with a warm-up and cosine \
@@ -66,8 +69,10 @@ public final class BigruRecipe implements Recipe, Comparison {
   @Override
   public void train(Run run, Path directory) {
     BigruNetwork variant = BigruNetwork.named(run.settings().text("variant", "multi-path"));
-    BigruTraining training = training(run, 3, 450);
-    Trained trained = training.fit(variant);
+    Weights start =
+        run.settings().bundle("start").map(it -> start(it, variant, run)).orElse(Weights.NONE);
+    BigruTraining training = training(run, 4, 300, 256, 4);
+    Trained trained = training.fit(variant, start);
     Manifest manifest =
         Manifest.of(
             name(),
@@ -83,6 +88,7 @@ public final class BigruRecipe implements Recipe, Comparison {
         .section("Limits", LIMITS)
         .section("Departures from the paper", DEPARTURES)
         .data(training.split().training(), training.split().heldOut())
+        .interference(training.interference())
         .training(Map.of(name(), trained.fit()), "segment AUC")
         .validation(validation)
         .write();
@@ -124,11 +130,11 @@ public final class BigruRecipe implements Recipe, Comparison {
         Stream.of(run.settings().text("variants", all).split(",", -1))
             .map(BigruNetwork::named)
             .toList();
-    BigruTraining training = training(run, 1, 250);
+    BigruTraining training = training(run, 1, 250, 128, 4);
     List<Example> test = BigruTraining.holding(BigruTraining.marked(run.corpus().test()), true);
     Scoreboard board = new Scoreboard();
     for (BigruNetwork variant : variants) {
-      Trained trained = training.fit(variant);
+      Trained trained = training.fit(variant, Weights.NONE);
       Weights weights = trained.fit().weights();
       String group =
           String.format(Locale.ROOT, "%s, %,d parameters", variant.setting(), weights.count());
@@ -141,11 +147,22 @@ public final class BigruRecipe implements Recipe, Comparison {
     return board;
   }
 
-  private static BigruTraining training(Run run, int epochs, int steps) {
+  private static BigruTraining training(Run run, int epochs, int steps, int crop, int batch) {
     Schedule schedule = Schedule.of(run.settings(), "", epochs, steps, 3e-4);
-    int batchSize = run.settings().count("batch", 8);
+    int frames = run.settings().atLeast("crop", crop, 2);
+    int batchSize = run.settings().count("batch", batch);
     run.settings().refuseUnknown();
-    return new BigruTraining(run, schedule, batchSize);
+    return new BigruTraining(run, new BigruTraining.Plan(schedule, batchSize, frames));
+  }
+
+  /** Another seed would make validation patients of some whom the bundle has learned. */
+  private static Weights start(ModelBundle bundle, BigruNetwork variant, Run run) {
+    if (!variant.setting().equals(bundle.manifest().frontEnd().path("variant").asText())
+        || !Long.toString(run.seed()).equals(bundle.manifest().training().get("seed"))) {
+      throw new IllegalArgumentException(
+          "The bundle to start from is not a multipath-bigru of this variant and seed.");
+    }
+    return bundle.weights();
   }
 
   private static Detections hear(

@@ -1,13 +1,6 @@
 package dev.auscult.methods.bigru;
 
-import static dev.auscult.methods.bigru.BigruFeatures.STEP_SECONDS;
-import static dev.auscult.methods.bigru.BigruNetwork.TRAINING_FRAMES;
-
-import dev.auscult.analysis.Interval;
 import dev.auscult.analysis.Sound;
-import dev.auscult.audio.Recording;
-import dev.auscult.dsp.Resampler;
-import dev.auscult.network.FloatTensor;
 import dev.auscult.network.FrozenNetwork;
 import dev.auscult.network.Loss;
 import dev.auscult.network.Network;
@@ -18,45 +11,38 @@ import dev.auscult.training.Lesson;
 import dev.auscult.training.Run;
 import dev.auscult.training.Schedule;
 import dev.auscult.training.Trainer;
-import dev.auscult.training.classification.Sampler;
 import dev.auscult.training.data.DataException;
 import dev.auscult.training.data.Example;
+import dev.auscult.training.data.InterferenceClip;
 import dev.auscult.training.data.Split;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
 
-/** Fits a variant to 2 s crops, and chooses its thresholds. */
+/** Fits a variant to crops, and chooses its thresholds. */
 final class BigruTraining {
-  private static final int STEPS = TRAINING_FRAMES / 2;
   private static final int VALIDATION_FOLDS = 6;
   private static final int VALIDATION_RECORDINGS_PER_KIND = 50;
-  private static final double SHARE_AT_AN_EVENT = 0.45;
-  private static final double SHARE_WITHOUT_EVENTS = 0.35;
   private static final int PLATEAU_EPOCHS = 10;
   private static final int PATIENCE = 50;
 
-  /** A recording is played as if it had been made at one of these rates, which moves its pitch. */
-  private static final List<Integer> RATES = List.of(3400, 3600, 3800, 4000, 4200, 4400, 4800);
+  /** How many crops make a batch, and how many frames a crop. */
+  record Plan(Schedule schedule, int batchSize, int frames) {}
 
   /** A fitted network with its thresholds, and the validation recordings that chose them. */
   record Trained(Fit fit, Thresholds thresholds, Detections validation) {}
 
   private final Run run;
-  private final Schedule schedule;
-  private final int batchSize;
+  private final Plan plan;
   private final Split split;
-  private final List<Example> withEvents;
-  private final List<Example> withoutEvents;
+  private final BigruCrops crops;
   private final List<Example> validation;
 
-  BigruTraining(Run run, Schedule schedule, int batchSize) {
+  BigruTraining(Run run, Plan plan) {
     this.run = run;
-    this.schedule = schedule.slowingAfter(PLATEAU_EPOCHS).withPatience(PATIENCE);
-    this.batchSize = batchSize;
+    this.plan = plan;
     this.split =
         Split.byPatient(
                 marked(run.corpus().development()),
@@ -64,9 +50,8 @@ final class BigruTraining {
                 one -> Boolean.toString(one.holds(Sound.WHEEZE)),
                 run.seed())
             .get(0);
-    this.withEvents = holding(split.training(), true);
-    this.withoutEvents = holding(split.training(), false);
-    if (withEvents.isEmpty() || holding(split.heldOut(), true).isEmpty()) {
+    this.crops = new BigruCrops(run, split.training(), plan.frames);
+    if (holding(split.training(), true).isEmpty() || holding(split.heldOut(), true).isEmpty()) {
       throw new DataException(
           "Too few patients have a marked wheeze to train and validate: six are enough.");
     }
@@ -100,62 +85,29 @@ final class BigruTraining {
     return split;
   }
 
-  Trained fit(BigruNetwork variant) {
+  List<InterferenceClip> interference() {
+    return crops.clips();
+  }
+
+  Trained fit(BigruNetwork variant, Weights start) {
     Fit fit =
         Trainer.fit(
             run,
             new Lesson(
                 variant.setting(),
-                variant,
+                variant.unrolledOver(plan.frames),
                 Loss.SIGMOID_CROSS_ENTROPY,
                 0,
-                Weights.NONE,
-                schedule,
-                random -> Batch.of(Stream.generate(() -> crop(random)).limit(batchSize).toList()),
+                start,
+                plan.schedule.slowingAfter(PLATEAU_EPOCHS).withPatience(PATIENCE),
+                random ->
+                    Batch.of(
+                        Stream.generate(() -> crops.draw(random)).limit(plan.batchSize).toList()),
                 network -> Detections.of(network, run.corpus(), validation).segmentRoc().area()));
     try (Network network = new FrozenNetwork(variant, fit.weights(), run.compute())) {
       // The paper takes the best accuracy, but where events are rare that is to find none at all.
       Detections heard = Detections.of(network, run.corpus(), split.heldOut());
       return new Trained(fit, heard.bestThresholds(), heard);
     }
-  }
-
-  private Batch crop(Random random) {
-    double kind = random.nextDouble();
-    boolean clear = kind < SHARE_WITHOUT_EVENTS && !withoutEvents.isEmpty();
-    Example example = Sampler.uniform(clear ? withoutEvents : withEvents).draw(random);
-    int rate = Sampler.uniform(RATES).draw(random);
-    double stretch = Recording.SAMPLE_RATE / (double) rate;
-    List<Interval> events =
-        example.events(Sound.WHEEZE).stream()
-            .map(one -> new Interval(one.startSeconds() * stretch, one.endSeconds() * stretch))
-            .toList();
-    float[][] frames = features(example, rate);
-
-    int lastStart = frames.length / 2 - STEPS;
-    int start = random.nextInt(lastStart + 1);
-    if (kind > 1 - SHARE_AT_AN_EVENT) {
-      Interval event = Sampler.uniform(events).draw(random);
-      int middle = (int) ((event.startSeconds() + event.endSeconds()) / 2 / STEP_SECONDS);
-      start = Math.max(0, Math.min(lastStart, middle - random.nextInt(STEPS)));
-    }
-    float[] targets = new float[STEPS];
-    for (int step = 0; step < STEPS; step++) {
-      targets[step] = WheezeTrack.covers(events, start + step) ? 1 : 0;
-    }
-    float[][] crop = Arrays.copyOfRange(frames, 2 * start, 2 * (start + STEPS));
-    return new Batch(
-        FloatTensor.ofRows(crop, TRAINING_FRAMES, crop[0].length, 1),
-        new FloatTensor(targets, STEPS));
-  }
-
-  /** The features of a whole recording, so that a crop is normalised as its window would be. */
-  private float[][] features(Example example, int rate) {
-    float[] samples =
-        Resampler.resample(run.corpus().recording(example).samples(), rate, Recording.SAMPLE_RATE);
-    int least = (int) Math.ceil(STEPS * STEP_SECONDS * Recording.SAMPLE_RATE);
-    return BigruFeatures.of(
-        BigruFeatures.highPassed(Arrays.copyOf(samples, Math.max(least, samples.length)))
-            .samples());
   }
 }

@@ -19,10 +19,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** A network's tracks on marked recordings, and the paper's metrics of them. */
 final class Detections {
+  /** The share of validation recordings without an event in which one may be found. */
+  private static final double MOST_FALSE_ALARMS = 0.1;
+
   /** One recording's track, with its probabilities inside and outside the marked events. */
   private record Heard(Example example, WheezeTrack track, double[] inside, double[] outside) {}
 
@@ -52,7 +56,9 @@ final class Detections {
     return roc(recordings);
   }
 
-  /** The best event F1, over all recordings and over those with an event in equal parts. */
+  /**
+   * The best event F1, over all recordings and those with an event alike, with few false alarms.
+   */
   Thresholds bestThresholds() {
     return Thresholds.candidates()
         .map(pair -> Map.entry(pair, merit(scored(pair))))
@@ -62,8 +68,17 @@ final class Detections {
   }
 
   private static double merit(List<Scored> scored) {
-    return eventF1(scored)
-        + eventF1(scored.stream().filter(one -> one.heard.example.holds(Sound.WHEEZE)).toList());
+    Map<Boolean, List<Scored>> holding =
+        scored.stream()
+            .collect(Collectors.partitioningBy(one -> one.heard.example.holds(Sound.WHEEZE)));
+    double excess =
+        Math.max(0, alarmed(holding.getOrDefault(false, List.of())) - MOST_FALSE_ALARMS);
+    return eventF1(scored) + eventF1(holding.getOrDefault(true, List.of())) - 10 * excess;
+  }
+
+  private static double alarmed(List<Scored> clear) {
+    return clear.stream().filter(one -> one.events.falsePositives() > 0).count()
+        / Math.max(1.0, clear.size());
   }
 
   /** The figures of a served model: with and without the recordings that hold no event. */
@@ -116,12 +131,7 @@ final class Detections {
   private void reportFalseAlarms(Scoreboard board, String group, Thresholds thresholds) {
     List<Scored> clear =
         scored(thresholds).stream().filter(one -> !one.heard.example.holds(Sound.WHEEZE)).toList();
-    Estimate alarms =
-        estimate(
-            clear,
-            sample ->
-                sample.stream().filter(one -> one.events.falsePositives() > 0).count()
-                    / (double) sample.size());
+    Estimate alarms = estimate(clear, Detections::alarmed);
     board.add(group + ", without an event", "share with a false alarm", alarms, 0, clear.size());
     board.note(
         Caveats.against(group + ", event F1", eventF1(thresholds), "the trivial baseline", 0));

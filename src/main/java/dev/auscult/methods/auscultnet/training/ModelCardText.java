@@ -11,7 +11,6 @@ import dev.auscult.training.data.InterferenceClip;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** The words of the default model's card. */
@@ -44,7 +43,8 @@ final class ModelCardText {
   static void write(ModelBundle bundle, String summary, Data data, Fit fit, Scoreboard outOfFold) {
     new ModelCard(bundle, summary)
         .section("Where it should not be used", LIMITS)
-        .section("Data", chests(data.folds) + interference(data.interference))
+        .section("Data", chests(data.folds))
+        .interference(data.interference)
         .training(Map.of(AuscultNet.NAME, fit), "mean out-of-fold AUROC")
         .section(
             "Thresholds",
@@ -73,35 +73,5 @@ final class ModelCardText {
                             own.size(),
                             own.stream().map(Example::patientId).distinct().count())));
     return text.toString();
-  }
-
-  private static String interference(List<InterferenceClip> clips) {
-    if (clips.isEmpty()) {
-      return "\nIt has heard no real interference, only synthetic kinds.\n";
-    }
-    StringBuilder text =
-        new StringBuilder(
-            "\nThe real interference that it learned from:\n\n| Source | Kinds | Clips | Licence |\n|---|---|---|---|\n");
-    clips.stream()
-        .collect(Collectors.groupingBy(InterferenceClip::source, TreeMap::new, Collectors.toList()))
-        .forEach(
-            (source, own) ->
-                text.append(
-                    "| %s | %s | %s | %s |\n"
-                        .formatted(
-                            source.isEmpty() ? "not stated" : cell(source),
-                            listed(own, InterferenceClip::kind),
-                            own.size(),
-                            listed(own, InterferenceClip::licence))));
-    return text.toString();
-  }
-
-  private static String listed(
-      List<InterferenceClip> clips, Function<InterferenceClip, String> field) {
-    return cell(clips.stream().map(field).distinct().sorted().collect(Collectors.joining(", ")));
-  }
-
-  private static String cell(String text) {
-    return text.replace("|", "\\|");
   }
 }
