@@ -151,7 +151,16 @@ final class Chain {
   private void link(Connection connection, List<Entry> entries) throws SQLException {
     Checkpoint last = Checkpoint.newest(connection).orElse(Checkpoint.ORIGIN);
     long seq = Math.max(last.seq(), lastLink(connection));
-    String hash = last.hash();
+    String hash = insertLinks(connection, entries, seq, last.hash());
+    last.next(seq + entries.size(), hash, clock.instant(), key).insert(connection);
+  }
+
+  /** Links the entries after the given number and hash, and returns the last link's hash. */
+  static String insertLinks(
+      Connection connection, List<Entry> entries, long afterSeq, String afterHash)
+      throws SQLException {
+    long seq = afterSeq;
+    String hash = afterHash;
     try (PreparedStatement insert =
         connection.prepareStatement(
             "insert into audit_link (type, id, version, digest, seq, hash)"
@@ -165,7 +174,7 @@ final class Chain {
       }
       insert.executeBatch();
     }
-    last.next(seq, hash, clock.instant(), key).insert(connection);
+    return hash;
   }
 
   /** Lets sealing go on past links that someone has added. Verification will name them. */

@@ -16,7 +16,6 @@ import dev.auscult.store.Postgres;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -124,21 +123,8 @@ class LongTrailMeasurement {
   private static Checkpoint link(
       Connection connection, List<Entry> entries, Checkpoint last, SigningKey key)
       throws SQLException {
-    long seq = last.seq();
-    String hash = last.hash();
-    try (PreparedStatement insert =
-        connection.prepareStatement(
-            "insert into audit_link (type, id, version, digest, seq, hash) values (?, ?, ?, ?, ?, ?)")) {
-      for (Entry entry : entries) {
-        hash = entry.hash(hash, ++seq);
-        entry.bind(insert);
-        insert.setLong(5, seq);
-        insert.setString(6, hash);
-        insert.addBatch();
-      }
-      insert.executeBatch();
-    }
-    Checkpoint next = last.next(seq, hash, Instant.now(), key);
+    String hash = Chain.insertLinks(connection, entries, last.seq(), last.hash());
+    Checkpoint next = last.next(last.seq() + entries.size(), hash, Instant.now(), key);
     next.insert(connection);
     return next;
   }
