@@ -192,7 +192,7 @@ public final class Transaction {
 
   /** The oldest version that is left. That is version 1, unless a purge has erased it. */
   public Optional<StoredResource> oldest(String type, String id) {
-    return Lists.reverse(history(type, id)).stream().findFirst();
+    return read(type, id, 1).or(() -> Lists.reverse(history(type, id)).stream().findFirst());
   }
 
   /** One page of current versions. */
