@@ -59,7 +59,8 @@ final class ConstantQ {
     for (int below = 0; below < octaves.length; below++) {
       double gain = Math.sqrt(1 << below);
       lowestFirst[octaves.length - 1 - below] =
-          Arrays.copyOf(octaves[below].map(current, packed -> respond(packed, gain)), frames);
+          Arrays.copyOf(
+              octaves[below].mapSpectra(current, packed -> respond(packed, gain)), frames);
       current = halve(current);
     }
     return Frames.join(lowestFirst);

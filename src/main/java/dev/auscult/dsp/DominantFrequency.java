@@ -2,7 +2,6 @@ package dev.auscult.dsp;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -21,7 +20,7 @@ public final class DominantFrequency {
   /** 10 dB, which noise seldom reaches. */
   private static final double CLEAR_PROMINENCE = 10;
 
-  private record Peak(double hz, double power, double prominence) {}
+  private record Peak(double hz, double prominence) {}
 
   private final int sampleRate;
   private final int fftSize;
@@ -60,18 +59,24 @@ public final class DominantFrequency {
 
   /** The most powerful of a frame's clear peaks, or else its most prominent one. */
   private Optional<Peak> strongest(float[] power, float[] background) {
-    List<Peak> peaks = new ArrayList<>();
+    int best = -1;
+    double bestProminence = 0;
     for (int bin = lowestBin; bin <= highestBin; bin++) {
       if (power[bin] > power[bin - 1] && power[bin] >= power[bin + 1]) {
         double floor =
             Math.max(background[bin], Math.max(flank(power, bin, -1), flank(power, bin, 1)));
-        peaks.add(new Peak(interpolated(power, bin), power[bin], power[bin] / floor));
+        double prominence = Math.min(CLEAR_PROMINENCE, power[bin] / floor);
+        if (best < 0
+            || prominence > bestProminence
+            || (prominence == bestProminence && power[bin] > power[best])) {
+          best = bin;
+          bestProminence = prominence;
+        }
       }
     }
-    return peaks.stream()
-        .max(
-            Comparator.comparingDouble((Peak peak) -> Math.min(CLEAR_PROMINENCE, peak.prominence))
-                .thenComparingDouble(Peak::power));
+    return best < 0
+        ? Optional.empty()
+        : Optional.of(new Peak(interpolated(power, best), bestProminence));
   }
 
   private static double flank(float[] power, int bin, int direction) {

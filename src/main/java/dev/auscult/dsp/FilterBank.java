@@ -10,10 +10,14 @@ public final class FilterBank {
   private static final double KNEE_MEL = KNEE_HZ / HZ_PER_MEL;
   private static final double LOG_STEP = Math.log(6.4) / 27;
 
+  /** So many bins of a batch of frames stay in the first cache while every band reads them. */
+  private static final int CACHED_BINS = 32;
+
   private final int[] firstBin;
   private final float[][] weights;
 
-  private FilterBank(float[][] dense) {
+  /** Takes weights as {@code [band][bin]}. */
+  FilterBank(float[][] dense) {
     firstBin = new int[dense.length];
     weights = new float[dense.length][];
     for (int band = 0; band < dense.length; band++) {
@@ -81,6 +85,19 @@ public final class FilterBank {
         sum += row[k] * spectrum[first + k];
       }
       bands[band] = sum;
+    }
+    return bands;
+  }
+
+  /** {@code [bin][frame]} to {@code [band][frame]}. */
+  float[][] applyByBin(float[][] spectra) {
+    float[][] bands = new float[weights.length][spectra[0].length];
+    for (int block = 0; block < spectra.length; block += CACHED_BINS) {
+      for (int band = 0; band < bands.length; band++) {
+        int from = Math.max(0, block - firstBin[band]);
+        int to = Math.min(weights[band].length, block + CACHED_BINS - firstBin[band]);
+        Rows.addWeighted(bands[band], weights[band], from, to, spectra, firstBin[band]);
+      }
     }
     return bands;
   }

@@ -12,7 +12,7 @@ public final class Gammatonegram {
   private static final double MIN_BANDWIDTH_HZ = 24.7;
 
   private final Stft stft;
-  private final Projection weights;
+  private final FilterBank weights;
 
   /**
    * Centres are evenly spaced in ERB rate from {@code lowHz} up to, but without, {@code highHz}.
@@ -20,7 +20,7 @@ public final class Gammatonegram {
   public Gammatonegram(Stft stft, int sampleRate, int bands, double lowHz, double highHz) {
     this.stft = stft;
     double corner = EAR_Q * MIN_BANDWIDTH_HZ;
-    float[][] byBin = new float[stft.bins()][bands];
+    float[][] responses = new float[bands][stft.bins()];
     for (int band = 0; band < bands; band++) {
       double growth = Math.pow((highHz + corner) / (lowHz + corner), band / (double) bands);
       double centreHz = (lowHz + corner) * growth - corner;
@@ -28,17 +28,17 @@ public final class Gammatonegram {
       double radius = Math.exp(-2 * Math.PI * bandwidthHz / sampleRate);
       double centre = 2 * Math.PI * centreHz / sampleRate;
       double gain = response(radius, centre, centre);
-      for (int k = 0; k < byBin.length; k++) {
-        byBin[k][band] =
-            (float) (response(radius, centre, Math.PI * k / (byBin.length - 1)) / gain);
+      for (int k = 0; k < stft.bins(); k++) {
+        responses[band][k] =
+            (float) (response(radius, centre, Math.PI * k / (stft.bins() - 1)) / gain);
       }
     }
-    this.weights = new Projection(byBin);
+    this.weights = new FilterBank(responses);
   }
 
   /** Linear magnitudes as {@code [frame][band]}. */
   public float[][] apply(float[] signal) {
-    return weights.apply(stft.magnitude(signal));
+    return stft.mapPower(signal, power -> weights.applyByBin(Rows.takeRoots(power)));
   }
 
   /** The size of the response of four real zeros over a fourfold pole pair; angles in radians. */

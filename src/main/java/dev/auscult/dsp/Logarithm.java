@@ -4,7 +4,7 @@ package dev.auscult.dsp;
  * The natural logarithm to single precision. {@link Math#log} works to double precision, and was a
  * fifth of the cost of MFCCs.
  */
-final class Logarithm {
+public final class Logarithm {
   private static final int STEPS = 256;
   private static final float LN_2 = (float) Math.log(2);
   private static final float[] LOGS = new float[STEPS];
@@ -20,7 +20,7 @@ final class Logarithm {
   private Logarithm() {}
 
   /** For a positive, normal {@code x} = 2^exponent × step × (1 + rest), with rest under 1/256. */
-  static float of(float x) {
+  public static float of(float x) {
     int bits = Float.floatToRawIntBits(x);
     int step = (bits >>> 15) & (STEPS - 1);
     float rest = (bits & 0x7fff) * INVERSES[step];

@@ -21,7 +21,7 @@ public final class PhaseVocoder {
 
   /** Plays a signal {@code rate} times as fast, so that its length is divided by the rate. */
   public float[] stretch(float[] signal, double rate) {
-    float[][] spectra = stft.map(signal, float[]::clone);
+    float[][] spectra = stft.mapSpectra(signal, float[]::clone);
     float[] output = new float[(int) Math.round(signal.length / rate)];
     float[] coverage = new float[output.length];
     // Each bin's phase is a unit vector, turned by the angle between two neighbouring input frames.

@@ -4,6 +4,7 @@ import static dev.auscult.audio.Recording.SAMPLE_RATE;
 
 import dev.auscult.dsp.Butterworth;
 import dev.auscult.dsp.FilterBank;
+import dev.auscult.dsp.Logarithm;
 import dev.auscult.dsp.Stft;
 import dev.auscult.dsp.Window;
 import dev.auscult.network.FloatTensor;
@@ -133,7 +134,7 @@ public final class FrontEnd {
     float[] sums = new float[WIDTH];
     for (int t = 0; t < WINDOW_FRAMES; t++) {
       for (int i = 0; i < WIDTH; i++) {
-        float value = (float) Math.log(1 + frames[t][i] * scale);
+        float value = Logarithm.of(1 + frames[t][i] * scale);
         values[t * WIDTH + i] = value;
         sums[i] += value;
       }
