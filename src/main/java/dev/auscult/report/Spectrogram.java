@@ -1,15 +1,7 @@
 package dev.auscult.report;
 
 import dev.auscult.audio.Recording;
-import java.awt.image.BufferedImage;
-import java.awt.image.IndexColorModel;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.Arrays;
-import javax.imageio.ImageIO;
-import javax.imageio.stream.ImageOutputStream;
-import javax.imageio.stream.MemoryCacheImageOutputStream;
 import org.jtransforms.fft.FloatFFT_1D;
 
 /**
@@ -90,23 +82,14 @@ public final class Spectrogram {
     int shades = 1 << bits;
     int height = decibels[0].length;
     float floor = ceiling(decibels) - RANGE_DECIBELS;
-    int[] pixels = new int[decibels.length * height];
+    IndexedPng image = new IndexedPng(decibels.length, height, bits);
     for (int x = 0; x < decibels.length; x++) {
       for (int bin = 0; bin < height; bin++) {
         int shade = (int) ((decibels[x][bin] - floor) / RANGE_DECIBELS * shades);
-        pixels[(height - 1 - bin) * decibels.length + x] = Math.max(0, Math.min(shades - 1, shade));
+        image.set(x, height - 1 - bin, Math.max(0, Math.min(shades - 1, shade)));
       }
     }
-    int type = bits < 8 ? BufferedImage.TYPE_BYTE_BINARY : BufferedImage.TYPE_BYTE_INDEXED;
-    BufferedImage image = new BufferedImage(decibels.length, height, type, palette(bits));
-    image.getRaster().setPixels(0, 0, decibels.length, height, pixels);
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (ImageOutputStream out = new MemoryCacheImageOutputStream(bytes)) {
-      ImageIO.write(image, "png", out);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-    return bytes.toByteArray();
+    return image.encode(palette(shades));
   }
 
   /** The darkest level: high among the columns' peaks, so that one knock does not fade the rest. */
@@ -115,26 +98,25 @@ public final class Spectrogram {
     for (int x = 0; x < peaks.length; x++) {
       peaks[x] = -70;
       for (float level : decibels[x]) {
-        peaks[x] = Math.max(peaks[x], level);
+        peaks[x] = level > peaks[x] ? level : peaks[x];
       }
     }
     Arrays.sort(peaks);
     return peaks[peaks.length * 95 / 100];
   }
 
-  private static IndexColorModel palette(int bits) {
-    int shades = 1 << bits;
-    byte[][] channels = new byte[3][shades];
+  private static byte[] palette(int shades) {
+    byte[] colours = new byte[3 * shades];
     for (int shade = 0; shade < shades; shade++) {
       double position = shade * (RAMP.length - 1.0) / (shades - 1);
       int stop = Math.min(RAMP.length - 2, (int) position);
       for (int channel = 0; channel < 3; channel++) {
         int from = (RAMP[stop] >> (16 - 8 * channel)) & 0xff;
         int to = (RAMP[stop + 1] >> (16 - 8 * channel)) & 0xff;
-        channels[channel][shade] = (byte) Math.round(from + (to - from) * (position - stop));
+        colours[3 * shade + channel] = (byte) Math.round(from + (to - from) * (position - stop));
       }
     }
-    return new IndexColorModel(bits, shades, channels[0], channels[1], channels[2]);
+    return colours;
   }
 
   private static float[] hann() {
