@@ -47,9 +47,10 @@ final class ScratchServer implements AutoCloseable {
   private final Connection connection;
   private boolean closed;
 
-  private ScratchServer(Map<Setting, String> own) throws IOException, SQLException {
+  private ScratchServer(Map<Setting, String> own, List<String> jvmOptions)
+      throws IOException, SQLException {
     directory = Files.createTempDirectory("auscult-bench");
-    ProcessBuilder serve = new ProcessBuilder(command()).redirectErrorStream(true);
+    ProcessBuilder serve = new ProcessBuilder(command(jvmOptions)).redirectErrorStream(true);
     Map<String, String> settings = serve.environment();
     settings.keySet().removeIf(name -> name.startsWith("AUSCULT_") && !INHERITED.contains(name));
     settings.put(Setting.DATA_DIR.variable(), directory.toString());
@@ -63,7 +64,12 @@ final class ScratchServer implements AutoCloseable {
   }
 
   static ScratchServer start(Map<Setting, String> settings) throws IOException, SQLException {
-    ScratchServer server = new ScratchServer(settings);
+    return start(settings, List.of());
+  }
+
+  static ScratchServer start(Map<Setting, String> settings, List<String> jvmOptions)
+      throws IOException, SQLException {
+    ScratchServer server = new ScratchServer(settings, jvmOptions);
     Runtime.getRuntime().addShutdownHook(new Thread(server::close));
     server.await(Duration.ofMillis(200), server.client::isReady);
     return server;
@@ -141,10 +147,11 @@ final class ScratchServer implements AutoCloseable {
   }
 
   /** The same jar with the same JVM options, so that a flight recording covers the server too. */
-  private static List<String> command() {
+  private static List<String> command(List<String> jvmOptions) {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
+    command.addAll(jvmOptions);
     command.addAll(List.of("-jar", System.getProperty("java.class.path"), "serve"));
     return command;
   }

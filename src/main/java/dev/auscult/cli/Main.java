@@ -2,6 +2,7 @@ package dev.auscult.cli;
 
 import dev.auscult.audio.UnusableAudioException;
 import dev.auscult.network.ModelException;
+import dev.auscult.network.TensorFlowRuntime;
 import dev.auscult.store.SetupException;
 import dev.auscult.training.data.DataException;
 import io.quarkus.runtime.annotations.QuarkusMain;
@@ -36,6 +37,7 @@ import picocli.CommandLine.ScopeType;
       AuditCommand.class,
       AudioCommand.class,
       BenchCommand.class,
+      ArchiveClassesCommand.class,
     })
 public final class Main {
   /** Failures that the user can mend, whose message says how. Any other gets its stack trace. */
@@ -54,6 +56,10 @@ public final class Main {
     // Only a warning: an API replica and the audit commands never load TensorFlow.
     if (Platform.lacksGlibc(Path.of("/proc/self/maps"))) {
       System.err.println("auscult: No model can run on this system. " + Platform.NEEDED);
+    }
+    // Reading the command line takes half as long as loading TensorFlow, so the two run together.
+    if (args.length > 1 && args[0].equals("analyze")) {
+      TensorFlowRuntime.loadAhead();
     }
     System.exit(execute(args));
   }

@@ -7,6 +7,7 @@ import dev.auscult.hl7.MllpListener;
 import dev.auscult.jobs.JobSettings;
 import dev.auscult.jobs.Workers;
 import dev.auscult.network.ModelException;
+import dev.auscult.network.TensorFlowRuntime;
 import dev.auscult.security.AccessSettings;
 import dev.auscult.security.EhrKeys;
 import dev.auscult.security.OutboundSettings;
@@ -41,13 +42,16 @@ public final class Server implements QuarkusApplication {
     whenReady = onReady;
     CompilerFocus.apply();
     Environment environment = Environment.ofProcess();
-    JobSettings.from(environment);
+    JobSettings jobs = JobSettings.from(environment);
     OutboundSettings.from(environment);
     EhrKeys.from(environment);
     EhrMode.from(environment);
     Hl7Settings.from(environment);
     FrameworkSettings.apply(FrameworkSettings.of(environment));
     checkPortIsFree(AccessSettings.from(environment));
+    if (jobs.works()) {
+      TensorFlowRuntime.loadAhead();
+    }
     try (Postgres postgres = Postgres.open(environment)) {
       // Until Quarkus has started, nothing else would stop the database on a signal.
       Runtime.getRuntime()

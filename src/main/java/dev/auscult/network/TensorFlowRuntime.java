@@ -1,18 +1,43 @@
 package dev.auscult.network;
 
+import com.google.common.base.Throwables;
+import com.google.common.util.concurrent.Uninterruptibles;
+import java.util.Objects;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
 import org.bytedeco.javacpp.Loader;
 
 /** Loads the native library that ships with the program, and keeps DJL off the network. */
-final class TensorFlowRuntime {
-  private static boolean loaded;
+public final class TensorFlowRuntime {
+  private static final FutureTask<Boolean> LOADING =
+      new FutureTask<>(TensorFlowRuntime::loadLibrary, true);
 
   private TensorFlowRuntime() {}
 
+  /**
+   * Loads it beside other work, for a process that is sure to need it. A failure shows at first
+   * use.
+   */
+  public static void loadAhead() {
+    Thread loader = new Thread(LOADING, "tensorflow-loader");
+    loader.start();
+    // The library's destructors must not run while its constructors still do.
+    Runtime.getRuntime()
+        .addShutdownHook(new Thread(() -> Uninterruptibles.joinUninterruptibly(loader)));
+  }
+
   /** Must run before any DJL class loads: its first use would otherwise call a metadata address. */
-  static synchronized void load() {
-    if (loaded) {
-      return;
+  static void load() {
+    LOADING.run();
+    try {
+      Uninterruptibles.getUninterruptibly(LOADING);
+    } catch (ExecutionException e) {
+      Throwables.throwIfUnchecked(Objects.requireNonNull(e.getCause()));
+      throw new IllegalStateException(e);
     }
+  }
+
+  private static void loadLibrary() {
     System.setProperty("ai.djl.offline", "true");
     System.setProperty("OPT_OUT_TRACKING", "true");
     // JavaCPP would count the whole process against the heap limit and refuse to allocate.
@@ -21,6 +46,5 @@ final class TensorFlowRuntime {
     System.setProperty(
         "TENSORFLOW_LIBRARY_PATH",
         Loader.load(org.tensorflow.internal.c_api.global.tensorflow.class));
-    loaded = true;
   }
 }

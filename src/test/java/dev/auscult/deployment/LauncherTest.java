@@ -62,6 +62,18 @@ class LauncherTest {
   }
 
   @Test
+  void startsFromAClassArchiveOnceThereIsOne() throws Exception {
+    Path archive = home.resolve("target/quarkus-app/classes.jsa");
+    String option = "-XX:SharedArchiveFile=" + archive;
+    assertThat(launch(Map.of(), "serve").out).doesNotContain(option);
+
+    write(archive, "");
+
+    assertThat(launch(Map.of(), "serve").out).contains(option);
+    assertThat(launch(Map.of(), "archive-classes").out).doesNotContain(option);
+  }
+
+  @Test
   void firstRunsAtTheSameMomentShareOneBuild() throws Exception {
     assertThat(Ehr.inParallel(4, () -> launch(Map.of()).status)).containsOnly(0);
     assertThat(builds()).isEqualTo(1);
