@@ -6,6 +6,7 @@ import jakarta.inject.Singleton;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -15,7 +16,8 @@ import java.util.regex.Pattern;
  */
 @Singleton
 final class BaseAddress implements IServerAddressStrategy {
-  private static final String HOST = "[-.\\w]+(:\\d+)?|\\[[:.\\p{XDigit}]+](:\\d+)?";
+  private static final Predicate<String> HOST =
+      Pattern.compile("[-.\\w]+(:\\d+)?|\\[[:.\\p{XDigit}]+](:\\d+)?").asMatchPredicate();
 
   private final Optional<String> configured;
 
@@ -35,12 +37,10 @@ final class BaseAddress implements IServerAddressStrategy {
             .filter(value -> value.matches("https?"))
             .orElse(request.getScheme());
     Optional<String> proxied =
-        forwarded(request, "host")
-            .or(() -> first(request, "X-Forwarded-Host"))
-            .filter(value -> value.matches(HOST));
+        forwarded(request, "host").or(() -> first(request, "X-Forwarded-Host")).filter(HOST);
     String host =
         proxied
-            .or(() -> first(request, "Host").filter(value -> value.matches(HOST)))
+            .or(() -> first(request, "Host").filter(HOST))
             .orElse(request.getServerName() + ":" + request.getServerPort());
     String port =
         first(request, "X-Forwarded-Port")
@@ -58,7 +58,7 @@ final class BaseAddress implements IServerAddressStrategy {
 
   private static Optional<String> forwarded(HttpServletRequest request, String name) {
     return first(request, "Forwarded")
-        .map(Pattern.compile("(?i)\\b" + name + "=\"?([^\";]+)")::matcher)
+        .map(header -> Pattern.compile("(?i)\\b" + name + "=\"?([^\";]+)").matcher(header))
         .filter(Matcher::find)
         .map(match -> match.group(1));
   }

@@ -144,7 +144,7 @@ public final class ResourceProvider implements IResourceProvider {
     boolean encodable =
         served != ServedType.BINARY || BinaryResponses.namedFormat(request).isPresent();
     if (written.visible() && encodable) {
-      outcome.setResource(written.stored().parse());
+      outcome.setResource(written.resource());
     }
     return outcome;
   }

@@ -1,5 +1,7 @@
 package dev.auscult.api;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import ca.uhn.fhir.interceptor.api.Hook;
 import ca.uhn.fhir.interceptor.api.Pointcut;
 import ca.uhn.fhir.rest.api.Constants;
@@ -13,6 +15,7 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.auscult.store.StoredResource;
 import java.io.IOException;
+import java.io.OutputStreamWriter;
 import java.io.Writer;
 import java.util.List;
 import java.util.Set;
@@ -62,13 +65,15 @@ public final class StoredJsonResponses {
     IRestfulResponse response = request.getResponse();
     response.addHeader(
         Constants.HEADER_LAST_MODIFIED, DateUtils.formatDate(frame.getMeta().getLastUpdated()));
+    String type =
+        RestfulServerUtils.determineResponseEncodingWithDefault(request).getResourceContentType();
+    int status = Constants.STATUS_HTTP_200_OK;
+    // The container's own writer encodes one character at a time.
     Writer writer =
-        response.getResponseWriter(
-            Constants.STATUS_HTTP_200_OK,
-            RestfulServerUtils.determineResponseEncodingWithDefault(request)
-                .getResourceContentType(),
-            Constants.CHARSET_NAME_UTF8,
-            request.isRespondGzip());
+        request.isRespondGzip()
+            ? response.getResponseWriter(status, type, Constants.CHARSET_NAME_UTF8, true)
+            : new OutputStreamWriter(
+                response.getResponseOutputStream(status, type + "; charset=UTF-8", null), UTF_8);
     JsonGenerator json = JSON.createGenerator(writer);
     write(json, frame, page);
     json.flush();

@@ -2,13 +2,25 @@ package dev.auscult.api;
 
 import dev.auscult.store.StoredResource;
 import org.hl7.fhir.r4.model.OperationOutcome;
+import org.hl7.fhir.r4.model.Resource;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How a {@link Write} ended.
  *
  * @param visible whether the caller may be shown the content
+ * @param written the object that was stored, where the writer still has it
  */
-record WriteResult(StoredResource stored, boolean created, boolean visible) {
+record WriteResult(
+    StoredResource stored, boolean created, boolean visible, @Nullable Resource written) {
+  WriteResult(StoredResource stored, boolean created, boolean visible) {
+    this(stored, created, visible, null);
+  }
+
+  Resource resource() {
+    return written == null ? stored.parse() : written;
+  }
+
   /** For {@code Prefer: return=OperationOutcome}. */
   OperationOutcome outcome() {
     OperationOutcome outcome = new OperationOutcome();

@@ -249,7 +249,8 @@ public final class Writes {
             .about(change.consequences());
     String formerPatient = previous.map(StoredResource::patient).orElse(null);
     trail.record(formerPatient == null ? event : event.patient(formerPatient));
-    return new WriteResult(stored, previous.map(StoredResource::deleted).orElse(true), true);
+    boolean created = previous.map(StoredResource::deleted).orElse(true);
+    return new WriteResult(stored, created, true, transaction.view(stored, Resource.class));
   }
 
   private StoredResource store(LockedWrite change, Resource resource) {

@@ -8,6 +8,7 @@ import com.google.common.collect.Streams;
 import java.io.IOException;
 import java.util.Base64;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.eclipse.microprofile.jwt.JsonWebToken;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,8 @@ public record CallContext(
 
   /** A client chooses these words, and must not be able to fill the trail with them. */
   private static final int MAX_CHARACTERS = 200;
+
+  private static final Pattern BREAKS = Pattern.compile("[\\s\\p{Cc}]+");
 
   private static final int MAX_CODES = 32;
   private static final ObjectMapper JSON = new ObjectMapper();
@@ -104,6 +107,6 @@ public record CallContext(
   }
 
   private static String oneLine(String text) {
-    return Ascii.truncate(text.replaceAll("[\\s\\p{Cc}]+", " "), MAX_CHARACTERS, "").strip();
+    return Ascii.truncate(BREAKS.matcher(text).replaceAll(" "), MAX_CHARACTERS, "").strip();
   }
 }

@@ -229,6 +229,19 @@ class IntakeIT {
   }
 
   @Test
+  void aWriteAnswersWithExactlyWhatAReadThenGives() {
+    Media media = media(patient, audio).setCreated(new DateTimeType("2016-12-31T09:30:00.5-03:30"));
+    media.getOperator().setReference(server.base() + "/Patient/nurse").setDisplay("Zoë");
+    Response written = ehr.request().body(Fhir.toJson(media)).post("Media");
+    Response read = ehr.request().get("Media/" + body(written, 201, Media.class).getIdPart());
+
+    assertThat(written.asString()).isEqualTo(read.asString());
+    for (String header : List.of("ETag", "Last-Modified")) {
+      assertThat(written.header(header)).isNotNull().isEqualTo(read.header(header));
+    }
+  }
+
+  @Test
   void preferChoosesWhatAWriteAnswersWith() {
     String json = Fhir.toJson(new Patient().setActive(true));
     Response minimal = ehr.request().header("Prefer", "return=minimal").body(json).post("Patient");

@@ -62,14 +62,12 @@ public final class MonitoringIndex {
   }
 
   void erase(@Observes Erasing erasing) {
-    Sql.column(
+    Sql.update(
         erasing.transaction().session(),
-        Long.class,
         """
         delete from monitored_recording where id in (
           select id from monitored_recording where media_id = any (?)
           union select recording from model_answer where report_id = any (?))
-        returning id
         """,
         erasing.ids("Media").toArray(String[]::new),
         erasing.ids(REPORT).toArray(String[]::new));
@@ -106,13 +104,17 @@ public final class MonitoringIndex {
         new Results(report, written(commit, Observation.class), written(commit, Provenance.class));
     StoredResource media = transaction.read("Media", mediaId(report)).orElseThrow();
     Optional<MonitoredRecording> known = MonitoredRecording.ofMedia(transaction, media.id());
-    MonitoredRecording recording = known.orElseGet(() -> create(results, media));
-    if (known.isEmpty()) {
-      recording.describe(transaction, media.parse(Media.class));
-      recording.save(transaction);
-      arrivals.fire(new NewRecording(transaction, recording));
+    if (known.isPresent()) {
+      new StoredAnswer(known.get(), results.analysis(), report.getIdPart()).save(transaction);
+      return;
     }
-    new StoredAnswer(recording, results.analysis(), report.getIdPart()).save(transaction);
+    MonitoredRecording recording = create(results, media);
+    recording.describe(transaction, media.parse(Media.class));
+    recording.save(transaction);
+    arrivals.fire(new NewRecording(transaction, recording));
+    transaction
+        .session()
+        .insert(new StoredAnswer(recording, results.analysis(), report.getIdPart()));
   }
 
   private static MonitoredRecording create(Results results, StoredResource analysed) {

@@ -56,6 +56,18 @@ public record AudioRow(String sha256, int size, @Nullable String objectKey) {
     return feed(connection, digest) && HexFormat.of().formatHex(digest.digest()).equals(sha256);
   }
 
+  /** The checked content in one query, if the row holds it and it fits in one slice. */
+  static Optional<byte[]> contentIfSmall(Connection connection, String sha256) throws SQLException {
+    return Jdbc.rows(
+            connection,
+            row -> new AudioRow(sha256, row.getInt(1), null).checked(row.getBytes(2)),
+            "select size, content from audio where sha256 = ? and octet_length(content) <= ?",
+            sha256,
+            SLICE_BYTES)
+        .stream()
+        .findFirst();
+  }
+
   /** The whole content, unchecked; empty if the row does not, or no longer, hold it. */
   Optional<byte[]> content(Connection connection) throws SQLException {
     if (objectKey != null) {

@@ -78,7 +78,8 @@ public final class AudioStore {
 
   /** Stores the bytes unless they are stored already, and keeps them until the transaction ends. */
   public void put(Connection connection, String sha256, byte[] content) throws SQLException {
-    boolean stored = false;
+    // Nearly all audio is new, so the insert comes first where it costs no upload.
+    boolean stored = bucket.isEmpty() && insertContent(connection, sha256, content);
     while (!stored && !AudioRow.pin(connection, sha256)) {
       stored =
           bucket.isEmpty()
@@ -143,6 +144,12 @@ public final class AudioStore {
   }
 
   private byte[] read(Connections from, String sha256) throws SQLException {
+    if (bucket.isEmpty()) {
+      Optional<byte[]> whole = from.with(it -> AudioRow.contentIfSmall(it, sha256));
+      if (whole.isPresent()) {
+        return whole.get();
+      }
+    }
     AudioRow row = from.with(it -> AudioRow.of(it, sha256));
     if (row.objectKey() == null) {
       Optional<byte[]> content = from.with(row::content);
