@@ -168,7 +168,11 @@ public final class LegalHolds {
   }
 
   private static boolean none(Transaction transaction) {
-    return Sql.column(transaction.session(), Integer.class, "select 1 from legal_hold limit 1")
+    return transaction
+        .session()
+        .createSelectionQuery("from LegalHold", LegalHold.class)
+        .setMaxResults(1)
+        .getResultList()
         .isEmpty();
   }
 

@@ -5,7 +5,6 @@ import dev.auscult.audit.Activity;
 import dev.auscult.audit.Actor;
 import dev.auscult.audit.Event;
 import dev.auscult.store.Ids;
-import dev.auscult.store.Sql;
 import dev.auscult.store.Transaction;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
@@ -72,6 +71,11 @@ class PendingPurge {
 
   /** Says whether this call was the one that ended it. */
   boolean end(Transaction transaction) {
-    return Sql.update(transaction.session(), "delete from purge where id = ?", id) == 1;
+    return transaction
+            .session()
+            .createMutationQuery("delete from PendingPurge where id = :id")
+            .setParameter("id", id)
+            .executeUpdate()
+        == 1;
   }
 }

@@ -34,10 +34,10 @@ class Hl7Identifier {
   }
 
   void save(Transaction transaction) {
-    Sql.column(
+    // Two messages may bring one number at once, and the first spelling stands.
+    Sql.update(
         transaction.session(),
-        String.class,
-        "insert into hl7_identifier values (?, ?, ?) on conflict do nothing returning system",
+        "insert into hl7_identifier values (?, ?, ?) on conflict do nothing",
         pk.system(),
         pk.value(),
         field);

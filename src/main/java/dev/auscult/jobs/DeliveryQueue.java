@@ -57,13 +57,11 @@ public final class DeliveryQueue {
   }
 
   private void makeDue(Transaction transaction, Object ids) {
-    Sql.column(
+    Sql.update(
         transaction.session(),
-        String.class,
         """
         update delivery_job set execution_time = ?, version = version + 1
-        where task_name = 'deliver' and task_instance = any (?) and not picked
-        returning task_instance\
+        where task_name = 'deliver' and task_instance = any (?) and not picked\
         """,
         clock.instant().atOffset(ZoneOffset.UTC),
         ids);

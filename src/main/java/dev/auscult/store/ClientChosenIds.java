@@ -14,12 +14,11 @@ public final class ClientChosenIds {
 
   private ClientChosenIds() {}
 
+  /** The caller holds the lock on the resource. */
   public static void add(Transaction transaction, StoredResource created) {
-    Sql.column(
-        transaction.session(),
-        String.class,
-        "insert into client_chosen_id values (?) on conflict do nothing returning reference",
-        created.reference());
+    if (!isListed(transaction, created)) {
+      transaction.session().insert(new ClientChosenId(created.reference()));
+    }
   }
 
   /** Schema V2 kept no list, so an id must also look as if it was assigned when it was stored. */
@@ -35,12 +34,10 @@ public final class ClientChosenIds {
                         .map(at -> !time.isAfter(at) && time.plus(LONGEST_WRITE).isAfter(at))
                         .orElse(true))
             .isPresent();
-    return !assignedThen
-        || !Sql.column(
-                transaction.session(),
-                String.class,
-                "select reference from client_chosen_id where reference = ?",
-                resource.reference())
-            .isEmpty();
+    return !assignedThen || isListed(transaction, resource);
+  }
+
+  private static boolean isListed(Transaction transaction, StoredResource resource) {
+    return transaction.session().get(ClientChosenId.class, resource.reference()) != null;
   }
 }

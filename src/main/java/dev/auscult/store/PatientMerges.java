@@ -1,10 +1,12 @@
 package dev.auscult.store;
 
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.hibernate.StatelessSession;
 import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Patient;
 
@@ -27,20 +29,9 @@ public final class PatientMerges {
   /** Notes a Patient's link, or that they no longer have one. */
   public static void record(Transaction transaction, Patient stored) {
     String retired = References.to(stored);
-    Sql.column(
-        transaction.session(),
-        String.class,
-        "delete from patient_merge where retired = ? returning retired",
-        retired);
-    replacement(stored)
-        .ifPresent(
-            survivor ->
-                Sql.column(
-                    transaction.session(),
-                    String.class,
-                    "insert into patient_merge values (?, ?) returning retired",
-                    retired,
-                    survivor));
+    StatelessSession session = transaction.session();
+    Optional.ofNullable(session.get(PatientMerge.class, retired)).ifPresent(session::delete);
+    replacement(stored).ifPresent(survivor -> session.insert(new PatientMerge(retired, survivor)));
   }
 
   /** The Patient at the end of this one's links, as far as they are stored here. */
@@ -69,25 +60,14 @@ public final class PatientMerges {
   public static Search where(
       Transaction transaction, Search search, String parameter, String values) {
     Criterion asked = Criterion.parse(search.type(), parameter, values);
-    String[] survivors =
+    List<String> survivors =
         parameter.endsWith(":identifier")
             ? withIdentifier(transaction, values)
             : Stream.of(values.split(",", -1))
                 .map(value -> value.contains("/") ? value : "Patient/" + value)
-                .toArray(String[]::new);
-    List<String> retired =
-        Sql.column(
-            transaction.session(),
-            String.class,
-            """
-            with recursive merged as (
-              select retired from patient_merge where survivor = any (?)
-              union select m.retired from patient_merge m join merged on m.survivor = merged.retired)
-            select retired from merged\
-            """,
-            (Object) survivors);
+                .toList();
     String name = parameter.split(":", 2)[0];
-    for (String reference : retired) {
+    for (String reference : mergedInto(transaction, survivors)) {
       asked = asked.or(Criterion.parse(search.type(), name, reference));
       List<Identifier> identifiers =
           Identifiers.of(transaction.resolve(reference).orElseThrow().parse());
@@ -101,10 +81,22 @@ public final class PatientMerges {
     return search.and(asked);
   }
 
-  private static String[] withIdentifier(Transaction transaction, String values) {
+  /** Nearly always one query that finds nothing, which a recursive one takes longer to plan. */
+  private static Set<String> mergedInto(Transaction transaction, List<String> survivors) {
+    Set<String> retired = new LinkedHashSet<>();
+    List<String> newest = survivors;
+    while (!newest.isEmpty()) {
+      String query = "select retired from patient_merge where survivor = any (?)";
+      newest =
+          Sql.column(transaction.session(), String.class, query, newest).stream()
+              .filter(retired::add)
+              .toList();
+    }
+    return retired;
+  }
+
+  private static List<String> withIdentifier(Transaction transaction, String values) {
     Search patients = Search.of("Patient").where("identifier", values).count(Search.MAX_COUNT);
-    return transaction.search(patients).matches().stream()
-        .map(StoredResource::reference)
-        .toArray(String[]::new);
+    return transaction.search(patients).matches().stream().map(StoredResource::reference).toList();
   }
 }

@@ -44,11 +44,11 @@ public class PushedMedia {
 
   /** The EHR's id for a Media that is stored here, if it came through the inbox. */
   public static Optional<String> ehrIdOf(Transaction transaction, String mediaId) {
-    return Sql.column(
-            transaction.session(),
-            String.class,
-            "select ehr_id from pushed_media where media_id = ?",
-            mediaId)
+    return transaction
+        .session()
+        .createSelectionQuery("select ehrId from PushedMedia where mediaId = :media", String.class)
+        .setParameter("media", mediaId)
+        .getResultList()
         .stream()
         .findFirst();
   }

@@ -4,9 +4,10 @@ import java.util.List;
 import org.hibernate.StatelessSession;
 
 /**
- * Plain JDBC for the small queries that every recording runs. Hibernate plans a query with a list
- * parameter afresh each time, and files each native query of a scalar type under a new, colliding
- * key in its plan cache, so that such queries get slower until the cache is full.
+ * Plain JDBC for what Hibernate does badly or not at all: locks, recursion, and arrays. Hibernate
+ * plans a query with a list parameter afresh each time, and files each native query of a scalar
+ * type under a new, colliding key in its plan cache, so that such queries get slower until the
+ * cache is full.
  */
 public final class Sql {
   private Sql() {}

@@ -76,11 +76,13 @@ public final class BlindReviews {
   public List<String> waiting(int most) {
     return database.call(
         transaction ->
-            Sql.column(
-                transaction.session(),
-                String.class,
-                "select media_id from monitored_recording where blind = 'WAITING' order by received limit ?",
-                most));
+            transaction
+                .session()
+                .createSelectionQuery(
+                    "select mediaId from MonitoredRecording where blind = WAITING order by received",
+                    String.class)
+                .setMaxResults(most)
+                .getResultList());
   }
 
   /** What was heard in a recording's blind review, if it has had one. */
