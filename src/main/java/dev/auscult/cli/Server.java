@@ -40,7 +40,6 @@ public final class Server implements QuarkusApplication {
    */
   static int run(Consumer<URI> onReady) {
     whenReady = onReady;
-    CompilerFocus.apply();
     Environment environment = Environment.ofProcess();
     JobSettings jobs = JobSettings.from(environment);
     OutboundSettings.from(environment);
