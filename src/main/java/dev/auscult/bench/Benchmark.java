@@ -30,7 +30,11 @@ public final class Benchmark {
     public static final List<Suite> DEFAULTS = List.of(FRONTENDS, STAGES, METHODS, LENGTH, SERVER);
   }
 
+  /** The rounds that {@link Suite#SERVER} and {@link Suite#PEER} run before they measure. */
+  public static final int WARM_UP_ROUNDS = 5;
+
   private final JobSettings settings;
+  private final int warmUpRounds;
   private final boolean quick;
   private final PrintWriter out;
 
@@ -40,6 +44,15 @@ public final class Benchmark {
    * @param quick whether to do only enough work to show that each suite runs
    */
   public Benchmark(JobSettings settings, boolean quick, PrintWriter out) {
+    this(settings, quick, WARM_UP_ROUNDS, out);
+  }
+
+  /** The same, with another number of warm-up rounds. */
+  public Benchmark(JobSettings settings, boolean quick, int warmUpRounds, PrintWriter out) {
+    if (warmUpRounds < 0 || warmUpRounds > 1000) {
+      throw new IllegalArgumentException("--warm-up must be from 0 to 1000.");
+    }
+    this.warmUpRounds = warmUpRounds;
     this.settings = settings;
     this.quick = quick;
     this.out = out;
@@ -77,13 +90,14 @@ public final class Benchmark {
           case SERVER ->
               onServer(
                   bench -> {
-                    bench.throughput(local, size(300));
+                    bench.throughput(local, size(300), warmUpRounds);
                     bench.latency(size(200));
                   });
           case GROWTH -> onServer(bench -> bench.growth(size(1000), size(200)));
           case SOAK -> onServer(bench -> bench.soak(size(10_000)));
           case PEER ->
-              new PeerBench(new Client(peer.orElseThrow().toString()), size(200), out).run();
+              new PeerBench(new Client(peer.orElseThrow().toString()), size(200), warmUpRounds, out)
+                  .run();
         }
       }
     }

@@ -15,22 +15,23 @@ import org.hl7.fhir.r4.model.Resource;
 
 /** Sends the same requests to Auscult and to another FHIR server, in turns. */
 final class PeerBench {
-  private static final int WARM_UP_ROUNDS = 5;
   private static final int ROUNDS = 5;
 
   private final Client peer;
   private final int roundSize;
+  private final int warmUpRounds;
   private final Table table;
   private final Recordings recordings = new Recordings();
 
-  PeerBench(Client peer, int roundSize, PrintWriter out) {
+  PeerBench(Client peer, int roundSize, int warmUpRounds, PrintWriter out) {
+    this.warmUpRounds = warmUpRounds;
     this.peer = peer;
     this.roundSize = roundSize;
     this.table = new Table(out, "Requests a second", "Auscult", "The peer", "Auscult ÷ the peer");
   }
 
   void run() throws IOException, SQLException {
-    int recordingsInAll = (WARM_UP_ROUNDS + ROUNDS) * roundSize;
+    int recordingsInAll = (warmUpRounds + ROUNDS) * roundSize;
     // A server with referential integrity refuses a Media whose patient it lacks.
     for (int serial = 0; serial < recordingsInAll; serial += Client.RECORDINGS_A_PATIENT) {
       peer.put(new Patient().setActive(true).setId(Client.patientOf(serial)));
@@ -87,8 +88,8 @@ final class PeerBench {
     double[] ours = new double[ROUNDS];
     double[] theirs = new double[ROUNDS];
     double[] ratios = new double[ROUNDS];
-    for (int round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
-      int kept = Math.max(0, round - WARM_UP_ROUNDS);
+    for (int round = 0; round < warmUpRounds + ROUNDS; round++) {
+      int kept = Math.max(0, round - warmUpRounds);
       ours[kept] = rate(own, round * requests, requests, request);
       theirs[kept] = rate(peer, round * requests, requests, request);
       ratios[kept] = ours[kept] / theirs[kept];

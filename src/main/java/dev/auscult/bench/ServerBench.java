@@ -10,7 +10,6 @@ import java.util.stream.Stream;
 
 /** The whole server, over HTTP and PostgreSQL, with every commit flushed to disk. */
 final class ServerBench {
-  private static final int WARM_UP_ROUNDS = 5;
   private static final int ROUNDS = 5;
   private static final Duration POLL = Duration.ofMillis(5);
 
@@ -29,7 +28,7 @@ final class ServerBench {
   }
 
   /** Each round gives the same recordings to this process and then to the server. */
-  void throughput(AnalysisBench local, int roundSize) {
+  void throughput(AnalysisBench local, int roundSize, int warmUpRounds) {
     Table table =
         new Table(
             out,
@@ -38,7 +37,7 @@ final class ServerBench {
             "Server, recordings/s",
             "Server ÷ in process",
             "Server JVM, CPU ms each");
-    for (int number = 1; number <= WARM_UP_ROUNDS; number++) {
+    for (int number = 1; number <= warmUpRounds; number++) {
       Round round = round(local, roundSize);
       table.row(
           "Warm-up " + number,

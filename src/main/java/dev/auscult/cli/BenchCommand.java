@@ -37,15 +37,25 @@ final class BenchCommand implements Callable<Integer> {
   @Option(
       names = "--peer",
       paramLabel = "URL",
-      description =
-          "For peer: the FHIR base of a scratch server. It is sent 500 MB, which stays there.")
+      description = "For peer: the FHIR base of a scratch server. It keeps 50 MB for each round.")
   private @Nullable URI peer;
+
+  @Option(
+      names = "--warm-up",
+      paramLabel = "ROUNDS",
+      description =
+          "For server and peer: rounds before the five that count. Default: ${DEFAULT-VALUE}.")
+  private int warmUpRounds = Benchmark.WARM_UP_ROUNDS;
 
   @Spec private CommandSpec spec;
 
   @Override
   public Integer call() throws IOException, SQLException {
-    new Benchmark(JobSettings.from(Environment.ofProcess()), quick, spec.commandLine().getOut())
+    new Benchmark(
+            JobSettings.from(Environment.ofProcess()),
+            quick,
+            warmUpRounds,
+            spec.commandLine().getOut())
         .run(suites.isEmpty() ? Suite.DEFAULTS : suites, Optional.ofNullable(peer));
     return 0;
   }

@@ -3,6 +3,7 @@ package dev.auscult.peers;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.auscult.bench.Benchmark;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -14,8 +15,10 @@ class HapiComparison {
     // No request goes to the address that needs a token, so the issuer is never asked.
     try (Hapi hapi = new Hapi("http://127.0.0.1:9", List.of())) {
       hapi.awaitReady();
+      String rounds = Integer.getInteger("bench.warm-up", Benchmark.WARM_UP_ROUNDS).toString();
       Process bench =
-          new ProcessBuilder("./auscult", "bench", "peer", "--peer", hapi.base())
+          new ProcessBuilder(
+                  "./auscult", "bench", "peer", "--peer", hapi.base(), "--warm-up", rounds)
               .redirectErrorStream(true)
               .start();
       String printed = new String(bench.getInputStream().readAllBytes(), UTF_8);
