@@ -6,6 +6,7 @@ import static dev.auscult.methods.gammatone.GammatoneNetworks.ENSEMBLE;
 import dev.auscult.methods.cycles.ClassWeights;
 import dev.auscult.methods.cycles.CycleScoring;
 import dev.auscult.methods.cycles.CycleValidation;
+import dev.auscult.methods.cycles.DeviceFolds;
 import dev.auscult.methods.cycles.MarkedCycle;
 import dev.auscult.network.FrozenNetwork;
 import dev.auscult.network.Manifest;
@@ -32,6 +33,9 @@ import java.util.function.Supplier;
 
 /** Trains and scores {@code gammatone-ensemble}, and compares its networks and fusions. */
 public final class GammatoneRecipe implements Recipe, Comparison {
+  /** Starts the settings of the shorter runs that each leave a device out. */
+  private static final String FOLD = "fold-";
+
   private static final String SUMMARY =
       """
       Labels each breath cycle as normal, crackle, wheeze or both. It is the ensemble of Pham, Ngo \
@@ -45,11 +49,8 @@ public final class GammatoneRecipe implements Recipe, Comparison {
       - It trains on the marked breaths of SPRSound as well as ICBHI, where the data holds both, \
       each drawn equally often. The paper uses ICBHI alone.
       - The schedules, given below, are far shorter than the paper's 100 epochs. To learn in that \
-      time the classifiers' rates are above its 1e-4, with a warm-up and cosine decay, batches are \
-      smaller than its 50, and the trunks train on `crop` of a patch's 256 frames. The decoder still \
-      draws all 256, and whole patches are served.
-      - With `autoencoder-start=c-dnn`, the encoder starts from the trained C-DNN's trunk, so the two \
-      branches are not independent. The paper's starts at random.
+      time the rates are above its 1e-4, with a warm-up and cosine decay, batches are smaller than its \
+      50, and a primer comes first: the C-DNN learns from quarter patches before it has whole ones.
       - The C-DNN starts with its global maxima centred and its output at zero. Each classifier's \
       weights are a running average over 300 steps.
       - With `variation=on`, a training patch is moved in pitch, changed in contrast and masked, \
@@ -57,7 +58,7 @@ public final class GammatoneRecipe implements Recipe, Comparison {
       - The mixup weight is drawn from Beta(0.4, 0.4). The MLP's inputs are mixed as embeddings, not \
       as patches. The autoencoder has no L2 term.
       """
-          + ClassWeights.DEPARTURE;
+          + DeviceFolds.DEPARTURE;
   private static final String NO_WEIGHTS =
       "The paper's protocol is ICBHI's official split, which keeps patients apart, with marked"
           + " cycles and the most probable class, without class weights.";
@@ -71,18 +72,30 @@ public final class GammatoneRecipe implements Recipe, Comparison {
   public void train(Run run, Path directory) {
     Settings settings = run.settings();
     Fusion fusion = Fusion.named(settings.choice("fusion", "mean", "max", "product"));
-    Schedule cDnnSchedule = Schedule.of(settings, "c-dnn-", 10, 400, 1e-3);
-    Schedule autoencoderSchedule = Schedule.of(settings, "autoencoder-", 2, 100, 1e-4);
+    Schedule cDnnSchedule = Schedule.of(settings, "c-dnn-", 4, 200, 3e-4);
+    Schedule primerSchedule =
+        Schedule.of(
+            settings,
+            "primer-",
+            Math.min(8, 2 * cDnnSchedule.epochs()),
+            2 * cDnnSchedule.stepsPerEpoch(),
+            1e-3);
+    Schedule foldSchedule =
+        Schedule.of(settings, FOLD, 1, Math.max(1, primerSchedule.steps() / 8), 1e-3);
+    Schedule autoencoderSchedule = Schedule.of(settings, "autoencoder-", 4, 100, 1e-3);
     Schedule mlpSchedule = Schedule.of(settings, "mlp-", 4, 250, 3e-4);
-    boolean warm = settings.choice("autoencoder-start", "c-dnn", "random").equals("c-dnn");
+    boolean warm = settings.choice("autoencoder-start", "random", "c-dnn").equals("c-dnn");
     GammatoneTraining.Plan plan = GammatoneTraining.Plan.of(settings);
     settings.refuseUnknown();
 
     Split split = MarkedCycle.split(run.corpus().development(), run.seed());
     List<MarkedCycle> cycles = MarkedCycle.in(split.training());
     List<MarkedCycle> validation = MarkedCycle.forValidation(split.heldOut(), run.seed());
-    var training = new GammatoneTraining(run, cycles, validation, plan);
-    Fit cDnn = training.cDnn(cDnnSchedule);
+    var training = new GammatoneTraining(run.without(FOLD), cycles, validation, plan);
+    Fit primer =
+        new GammatoneTraining(run.without(FOLD, "c-dnn-"), cycles, validation, plan.shortened())
+            .cDnn("primer", primerSchedule, GammatoneNetworks.quietStart());
+    Fit cDnn = training.cDnn("c-dnn", cDnnSchedule, primer.weights());
     Fit autoencoder =
         training.autoencoder(
             autoencoderSchedule,
@@ -91,7 +104,18 @@ public final class GammatoneRecipe implements Recipe, Comparison {
     Weights weights = cDnn.weights().with(autoencoder.weights()).with(mlp.weights());
 
     Answers answers = unfusedAnswers(run, weights, validation).map(fusion::fuse);
-    ClassWeights chosen = ClassWeights.choose(FOUR_CLASS, cycles, answers);
+    DeviceFolds devices =
+        DeviceFolds.train(
+            FOUR_CLASS,
+            split,
+            run.seed(),
+            (fold, own, unseen) -> {
+              var shorter = new GammatoneTraining(run, own, unseen, plan.shortened());
+              Weights learned =
+                  shorter.cDnn(fold, foldSchedule, GammatoneNetworks.quietStart()).weights();
+              return asked -> shorter.cDnnAnswers(learned, asked);
+            });
+    ClassWeights chosen = devices.choose(answers);
     Manifest manifest =
         Manifest.of(
             name(),
@@ -104,9 +128,9 @@ public final class GammatoneRecipe implements Recipe, Comparison {
         .section("Departures from the paper", DEPARTURES)
         .data(split.training(), split.heldOut())
         .training(
-            Map.of("c-dnn", cDnn, "autoencoder", autoencoder, "mlp", mlp),
+            Map.of("primer", primer, "c-dnn", cDnn, "autoencoder", autoencoder, "mlp", mlp),
             name -> name.equals("autoencoder") ? "negated squared error" : CycleValidation.SCORE)
-        .validation(CycleValidation.board(answers, chosen))
+        .validation(devices.board(answers))
         .write();
   }
 

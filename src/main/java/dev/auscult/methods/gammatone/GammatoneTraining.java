@@ -32,7 +32,7 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** The three fits that make the ensemble. */
+/** The fits that make the ensemble. */
 final class GammatoneTraining {
   private static final double L2 = 1e-4;
   private static final int RECONSTRUCTED_CYCLES = 50;
@@ -48,8 +48,13 @@ final class GammatoneTraining {
     static Plan of(Settings settings) {
       return new Plan(
           settings.count("batch", 16),
-          Math.min(Patches.FRAMES, settings.atLeast("crop", 64, 8)),
+          Math.min(Patches.FRAMES, settings.atLeast("crop", Patches.FRAMES, 8)),
           PictureVariation.chosen(settings));
+    }
+
+    /** The same with patches that cost a quarter of a whole one, at most. */
+    Plan shortened() {
+      return new Plan(batchSize, Math.min(cropFrames, Patches.FRAMES / 4), varied);
     }
   }
 
@@ -66,15 +71,22 @@ final class GammatoneTraining {
     this.plan = plan;
   }
 
-  Fit cDnn(Schedule schedule) {
+  Fit cDnn(String name, Schedule schedule, Weights start) {
     return classifier(
         run.without("autoencoder-", "mlp-", "fusion"),
-        "c-dnn",
+        name,
         GammatoneNetworks.C_DNN,
-        GammatoneNetworks.quietStart(),
+        start,
         schedule,
         (cycle, random) -> anywhere(cycle, plan.cropFrames, random),
         this::opening);
+  }
+
+  /** A C-DNN's answers about the opening of each cycle. */
+  Answers cDnnAnswers(Weights weights, List<MarkedCycle> cycles) {
+    try (Network network = new FrozenNetwork(GammatoneNetworks.C_DNN, weights, run.compute())) {
+      return answers(network, cycles, this::opening);
+    }
   }
 
   /** Its validation score is the squared error, negated so that higher is better. */
@@ -135,12 +147,13 @@ final class GammatoneTraining {
             schedule.averagedOver(AVERAGING_STEPS),
             random ->
                 mixed(random, cycle -> new Batch(trainingInput.apply(cycle, random), label(cycle))),
-            network -> validate(network, validationInput)));
+            network -> CycleValidation.score(answers(network, validation, validationInput))));
   }
 
-  private double validate(Network network, Function<MarkedCycle, FloatTensor> input) {
+  private static Answers answers(
+      Network network, List<MarkedCycle> cycles, Function<MarkedCycle, FloatTensor> input) {
     List<Answer> answers =
-        validation.stream()
+        cycles.stream()
             .map(
                 cycle ->
                     new Answer(
@@ -148,7 +161,7 @@ final class GammatoneTraining {
                         cycle.truth(FOUR_CLASS),
                         ask(network, input.apply(cycle)).values()))
             .toList();
-    return CycleValidation.score(new Answers(FOUR_CLASS.labels(), answers));
+    return new Answers(FOUR_CLASS.labels(), answers);
   }
 
   private Batch mixed(Random random, Function<MarkedCycle, Batch> example) {
