@@ -169,10 +169,13 @@ public final class SeaweedFs implements AutoCloseable {
     client.close();
   }
 
+  /** A new store takes its first write at once, and holds the second for 13 s to add volumes. */
   private void awaitWrites() {
     process.await(
         () -> {
-          put("probe", new byte[4096]);
+          for (int probe = 0; probe < 3; probe++) {
+            put("probe-" + probe, new byte[4096]);
+          }
           return true;
         });
   }
