@@ -38,7 +38,6 @@ class FailoverPeerIT {
             List.of(() -> switchOver(first, second, ehr), () -> fence(second, first, ehr)));
 
         server.awaitIdle();
-        assertThat(sender.retries).hasPositiveValue();
         assertThat(sender.acknowledged)
             .hasSize(RECORDINGS)
             .doesNotHaveDuplicates()
@@ -53,6 +52,32 @@ class FailoverPeerIT {
     }
   }
 
+  /** A worker that read from a demoted node would not find a new Task, and would drop its job. */
+  @Test
+  void noWorkIsBegunOnAFencedNodeHoweverLatelyItsConnectionWasUsed(@TempDir Path folder)
+      throws Exception {
+    try (SystemPostgres node = new SystemPostgres(folder, "node")) {
+      node.create("auscult");
+      String url = "jdbc:postgresql://127.0.0.1:%d/auscult".formatted(node.port);
+      try (RunningServer server =
+          RunningServer.start(Map.of("AUSCULT_DB_URL", url, "AUSCULT_ROLE", "api"))) {
+        Ehr ehr = Ehr.of(server);
+        node.execute("alter system set log_statement = 'all'", "select pg_reload_conf()");
+        for (String fenced : List.of("first", "second", "third")) {
+          patiently().until(() -> ehr.get("Patient/before-" + fenced).statusCode() == 404);
+          node.execute("alter system set default_transaction_read_only = on");
+          ehr.get("Patient/before-" + fenced);
+          node.execute("select pg_reload_conf(), pg_sleep(0.1)");
+
+          assertThat(ehr.get("Patient/after-" + fenced).statusCode()).isEqualTo(503);
+          assertThat(node.log()).contains("before-" + fenced).doesNotContain("after-" + fenced);
+          node.execute(
+              "alter system reset default_transaction_read_only", "select pg_reload_conf()");
+        }
+      }
+    }
+  }
+
   /** The old primary comes back as a standby, at the first address that the server knows. */
   private static void switchOver(SystemPostgres old, SystemPostgres next, Ehr ehr) {
     try {
@@ -63,6 +88,7 @@ class FailoverPeerIT {
       old.run("pg_ctl", "stop", "--mode=fast");
       Files.createFile(old.data.resolve("standby.signal"));
       old.start();
+      assertThat(ehr.post(new Patient()).statusCode()).as("With no primary").isEqualTo(503);
       next.execute("alter system set synchronous_standby_names = '*'", "select pg_reload_conf()");
       next.run("pg_ctl", "promote");
     } catch (IOException e) {

@@ -45,6 +45,10 @@ final class SystemPostgres implements AutoCloseable {
     run("pg_ctl", "start", "--log=" + data + ".log", "--options=-h 127.0.0.1 -k '' -p " + port);
   }
 
+  String log() throws IOException {
+    return Files.readString(Path.of(data + ".log"));
+  }
+
   /** Runs statements as the superuser, each in a transaction of its own. */
   void execute(String... statements) throws IOException {
     for (String statement : statements) {
