@@ -6,7 +6,7 @@ package dev.auscult.dsp;
  * the JIT compiles to vector instructions. Longer loops get narrower vectors, and are slower.
  *
  * <p>Even and odd samples are transformed as one complex signal of half the length, and then
- * separated (Cooley, Lewis and Welch 1970).
+ * separated.
  */
 final class BatchFft {
   private final int half;

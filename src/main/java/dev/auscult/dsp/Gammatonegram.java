@@ -12,7 +12,7 @@ public final class Gammatonegram {
   private static final double MIN_BANDWIDTH_HZ = 24.7;
 
   private final Stft stft;
-  private final FilterBank weights;
+  private final SmoothFilterBank weights;
 
   /**
    * Centres are evenly spaced in ERB rate from {@code lowHz} up to, but without, {@code highHz}.
@@ -33,7 +33,7 @@ public final class Gammatonegram {
             (float) (response(radius, centre, Math.PI * k / (stft.bins() - 1)) / gain);
       }
     }
-    this.weights = new FilterBank(responses);
+    this.weights = new SmoothFilterBank(responses);
   }
 
   /** Linear magnitudes as {@code [frame][band]}. */
