@@ -74,6 +74,18 @@ class LauncherTest {
   }
 
   @Test
+  void onlyTheShortestAnalysisDoesWithoutTheOptimisingCompiler() throws Exception {
+    String option = "-XX:TieredStopAtLevel=1";
+    String file = Files.createFile(folder.resolve("a.wav")).toString();
+
+    assertThat(launch(Map.of(), "analyze", file).out).contains(option);
+    assertThat(launch(Map.of(), "analyze", folder.toString()).out).doesNotContain(option);
+    assertThat(launch(Map.of(), "analyze", file, file).out).doesNotContain(option);
+    assertThat(launch(Map.of("AUSCULT_METHODS", "all"), "analyze", file).out)
+        .doesNotContain(option);
+  }
+
+  @Test
   void firstRunsAtTheSameMomentShareOneBuild() throws Exception {
     assertThat(Ehr.inParallel(4, () -> launch(Map.of()).status)).containsOnly(0);
     assertThat(builds()).isEqualTo(1);
