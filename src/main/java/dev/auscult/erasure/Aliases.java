@@ -23,14 +23,6 @@ import org.hl7.fhir.r4.model.Patient;
  * out.
  */
 record Aliases(Set<PatientKey> keys) {
-  private static final String MERGED_INTO =
-      """
-      with recursive merged as (
-        select retired from patient_merge where survivor = any (?)
-        union select m.retired from patient_merge m join merged on m.survivor = merged.retired)
-      select retired from merged order by retired
-      """;
-
   private static final String MAY_OWN =
       """
       select type, id from (
@@ -55,7 +47,8 @@ record Aliases(Set<PatientKey> keys) {
           .filter(other -> key.stored(transaction).isEmpty() && other.stored(transaction).isEmpty())
           .ifPresent(keys::add);
     }
-    Sql.column(transaction.session(), String.class, MERGED_INTO, references(keys))
+    PatientMerges.mergedInto(transaction, references(keys)).stream()
+        .sorted()
         .forEach(retired -> keys.add(PatientKey.reference(retired)));
     for (PatientKey patient : List.copyOf(keys)) {
       for (PatientKey identifier : patient.storedIdentifiers(transaction)) {

@@ -81,8 +81,9 @@ public final class PatientMerges {
     return search.and(asked);
   }
 
-  /** Nearly always one query that finds nothing, which a recursive one takes longer to plan. */
-  private static Set<String> mergedInto(Transaction transaction, List<String> survivors) {
+  /** References to everyone who was merged into these patients, directly or through others. */
+  public static Set<String> mergedInto(Transaction transaction, List<String> survivors) {
+    // Nearly always one query that finds nothing, which a recursive one takes longer to plan.
     Set<String> retired = new LinkedHashSet<>();
     List<String> newest = survivors;
     while (!newest.isEmpty()) {

@@ -14,7 +14,7 @@ import java.util.function.ToDoubleFunction;
  * @param name tells this fit from the others of a run, in the progress bar and its checkpoint
  * @param l2 the weight of the kernels' squares in the loss
  * @param start weights to begin from; any that it lacks are drawn from the seed
- * @param batches draws one batch. It must use no other chance, so that a resumed run repeats.
+ * @param batches draws one batch. It must use no other randomness, so that a resumed run repeats.
  * @param validation scores a network on validation patients after each epoch; higher is better
  */
 public record Lesson(
