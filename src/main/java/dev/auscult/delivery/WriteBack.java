@@ -132,11 +132,7 @@ final class WriteBack {
   private void remember(Reference recording, boolean copied) {
     database.run(
         transaction -> {
-          DeliveryState.change(
-              transaction,
-              Delivery.EHR,
-              lineage.report().reference(),
-              state -> state.remote = recording.getReference());
+          // The Media before its report, as a purge locks them.
           if (copied) {
             DeliveryState.change(
                 transaction,
@@ -144,6 +140,11 @@ final class WriteBack {
                 media.current().reference(),
                 state -> state.deliveredVersion = media.current().version());
           }
+          DeliveryState.change(
+              transaction,
+              Delivery.EHR,
+              lineage.report().reference(),
+              state -> state.remote = recording.getReference());
         });
   }
 }
