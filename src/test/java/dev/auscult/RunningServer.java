@@ -175,6 +175,11 @@ public final class RunningServer implements AutoCloseable {
     }
   }
 
+  /** The log's entries at the level ERROR. A warning may quote that word from PostgreSQL. */
+  public List<String> errors() {
+    return log().lines().filter(line -> line.matches("\\S+ \\S+ ERROR .*")).toList();
+  }
+
   /** SIGKILL, which leaves the embedded database running. */
   public void kill() {
     exit(process.destroyForcibly());

@@ -15,7 +15,6 @@ import dev.auscult.report.ErasedAudio;
 import dev.auscult.store.Database;
 import dev.auscult.store.Fhir;
 import dev.auscult.store.Ids;
-import dev.auscult.store.StoredResource;
 import dev.auscult.store.audio.AudioRow;
 import dev.auscult.store.audio.AudioStore;
 import jakarta.inject.Singleton;
@@ -76,9 +75,11 @@ public final class BinaryResponses {
     AudioRow row =
         database.call(
             transaction ->
-                transaction
-                    .read("Binary", binary.getIdPart())
-                    .map(StoredResource::audioSha256)
+                Optional.ofNullable(
+                        transaction
+                            .read("Binary", binary.getIdPart())
+                            .orElseThrow(() -> Reads.notFound("Binary", binary.getIdPart()))
+                            .audioSha256())
                     .map(transaction.audio()::row)
                     .orElseThrow(() -> new ResourceGoneException(ErasedAudio.REASON)));
     IntFunction<byte[]> audio = slices(row, Requests.admitted(request).memory());
@@ -104,18 +105,30 @@ public final class BinaryResponses {
             .encodeResourceToString(binary)
             .split(Pattern.quote(marker), -1);
     response.setContentType(format.get().getResourceContentTypeNonLegacy() + ";charset=utf-8");
-    out.write(around[0].getBytes(UTF_8));
-    if (around.length > 1) {
-      copy(audio, size, Base64.getEncoder()::encode, out);
-      out.write(around[1].getBytes(UTF_8));
+    byte[] before = around[0].getBytes(UTF_8);
+    if (around.length == 1) {
+      out.write(before);
+      return false;
     }
+    byte[] after = around[1].getBytes(UTF_8);
+    // By this a client can tell a download that broke off.
+    response.setContentLengthLong(before.length + (size + 2L) / 3 * 4 + after.length);
+    out.write(before);
+    copy(audio, size, Base64.getEncoder()::encode, out);
+    out.write(after);
     return false;
   }
 
-  /** A transaction for each slice, so that a slow client holds no connection to the database. */
+  /**
+   * A transaction for each slice, so that a slow client holds no connection to the database. The
+   * first is read at once, while a failure can still be answered without the download's headers.
+   */
   private IntFunction<byte[]> slices(AudioRow row, RequestMemory.Share memory) {
     if (row.objectKey() == null) {
-      return from -> database.call(tx -> tx.audio().read(row.sha256(), from, SLICE_BYTES));
+      IntFunction<byte[]> stored =
+          from -> database.call(tx -> tx.audio().read(row.sha256(), from, SLICE_BYTES));
+      byte[] first = stored.apply(0);
+      return from -> from == 0 ? first : stored.apply(from);
     }
     memory.add(row.size());
     byte[] whole = store.read(row.sha256());

@@ -8,6 +8,7 @@ import ca.uhn.fhir.rest.server.RestfulServerUtils;
 import ca.uhn.fhir.rest.server.exceptions.BaseServerResponseException;
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import ca.uhn.fhir.rest.server.exceptions.PayloadTooLargeException;
+import dev.auscult.erasure.ConcurrentErasures;
 import dev.auscult.security.Caller;
 import dev.auscult.store.Ids;
 import dev.auscult.store.SearchUrl;
@@ -36,8 +37,10 @@ public final class BundleProvider implements FhirOperations {
 
   private final Interactions interactions;
   private final RefusalLog refusals;
+  private final ConcurrentErasures erasures;
 
-  BundleProvider(Interactions interactions, RefusalLog refusals) {
+  BundleProvider(Interactions interactions, RefusalLog refusals, ConcurrentErasures erasures) {
+    this.erasures = erasures;
     this.interactions = interactions;
     this.refusals = refusals;
   }
@@ -81,7 +84,7 @@ public final class BundleProvider implements FhirOperations {
       try {
         return together(List.of(entry)).get(0);
       } catch (RuntimeException e) {
-        BaseServerResponseException refusal = Refusals.of(e);
+        BaseServerResponseException refusal = Refusals.of(e, erasures);
         BundleEntryRequestComponent request = entry.getRequest();
         String method = request.getMethod() != null ? request.getMethod().toCode() : "POST";
         refusals.record(

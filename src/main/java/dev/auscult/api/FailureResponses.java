@@ -10,7 +10,11 @@ import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import ca.uhn.fhir.rest.server.exceptions.NotModifiedException;
 import ca.uhn.fhir.rest.server.exceptions.UnclassifiedServerFailureException;
 import com.google.common.base.Throwables;
+import dev.auscult.erasure.ConcurrentErasures;
 import dev.auscult.store.Fhir;
+import dev.auscult.store.Outages;
+import io.quarkus.vertx.http.runtime.CurrentVertxRequest;
+import io.vertx.core.http.HttpConnection;
 import jakarta.inject.Singleton;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -24,8 +28,12 @@ public final class FailureResponses {
   private static final Set<EncodingEnum> FORMATS = Set.of(EncodingEnum.JSON, EncodingEnum.XML);
 
   private final RefusalLog log;
+  private final ConcurrentErasures erasures;
+  private final CurrentVertxRequest exchange;
 
-  FailureResponses(RefusalLog log) {
+  FailureResponses(RefusalLog log, ConcurrentErasures erasures, CurrentVertxRequest exchange) {
+    this.exchange = exchange;
+    this.erasures = erasures;
     this.log = log;
   }
 
@@ -59,13 +67,18 @@ public final class FailureResponses {
     if (failure instanceof NotModifiedException) {
       return true;
     }
+    if (response.isCommitted()
+        && Throwables.getCausalChain(failure).stream().anyMatch(IOException.class::isInstance)
+        && !Outages.isOutage(failure)) {
+      return false; // The client has left in the middle of the answer.
+    }
     AdmittedRequest request = Requests.admitted(details);
     // HAPI's parser meets some malformed input, such as a broken narrative, with any exception.
     BaseServerResponseException refusal =
         request.isParsing() && failure.getStatusCode() == 500
             ? new InvalidRequestException(
                 "The request is not valid FHIR: " + Throwables.getRootCause(failure).getMessage())
-            : Refusals.of(failure);
+            : Refusals.of(failure, erasures);
     String query = ((HttpServletRequest) request.getRequest()).getQueryString();
     String url =
         request.getRequestURI().replaceFirst("^/fhir/?", "") + (query == null ? "" : "?" + query);
@@ -74,7 +87,8 @@ public final class FailureResponses {
     }
     log.record(request.caller(), request.getMethod(), url, refusal);
     if (response.isCommitted()) {
-      throw new IOException("The answer broke off");
+      breakOff(response);
+      return false;
     }
     EncodingEnum encoding = FORMATS.contains(format(details)) ? format(details) : EncodingEnum.JSON;
     byte[] outcome =
@@ -92,6 +106,17 @@ public final class FailureResponses {
     response.setContentLength(outcome.length);
     response.getOutputStream().write(outcome);
     return false;
+  }
+
+  /** Ends an answer short of its length. The client would otherwise wait for the rest. */
+  private void breakOff(HttpServletResponse response) throws IOException {
+    HttpConnection connection = exchange.getCurrent().request().connection();
+    try {
+      // Unless it is ended first, a shutdown goes on waiting for this request.
+      response.getOutputStream().close();
+    } finally {
+      connection.close();
+    }
   }
 
   private static EncodingEnum format(RequestDetails details) {

@@ -5,6 +5,7 @@ import ca.uhn.fhir.rest.server.exceptions.InternalErrorException;
 import ca.uhn.fhir.rest.server.exceptions.PayloadTooLargeException;
 import ca.uhn.fhir.rest.server.exceptions.UnclassifiedServerFailureException;
 import com.google.common.base.Throwables;
+import dev.auscult.erasure.ConcurrentErasures;
 import dev.auscult.store.Outages;
 import java.util.List;
 import java.util.Objects;
@@ -33,7 +34,7 @@ final class Refusals {
   }
 
   /** The refusal for any failure. The server's own faults are logged, and not described. */
-  static BaseServerResponseException of(Throwable failure) {
+  static BaseServerResponseException of(Throwable failure, ConcurrentErasures erasures) {
     List<Throwable> causes = Throwables.getCausalChain(failure);
     for (Throwable cause : causes) {
       if (cause instanceof BaseServerResponseException refusal && refusal.getStatusCode() != 500) {
@@ -45,8 +46,7 @@ final class Refusals {
       LOG.warnf("The database failed a request: %s", Throwables.getRootCause(failure).getClass());
       return retryLater(503, DATABASE_AWAY);
     }
-    LOG.error("A request failed", failure);
-    return new InternalErrorException("The server failed. Its log has the details.");
+    return erasures.refusalFor(failure).orElseGet(() -> ownFault(failure));
   }
 
   static OperationOutcome outcome(BaseServerResponseException refusal) {
@@ -67,6 +67,11 @@ final class Refusals {
     return message.length() <= MAX_MESSAGE_CHARACTERS
         ? message
         : message.substring(0, MAX_MESSAGE_CHARACTERS) + "...";
+  }
+
+  private static BaseServerResponseException ownFault(Throwable failure) {
+    LOG.error("A request failed", failure);
+    return new InternalErrorException("The server failed. Its log has the details.");
   }
 
   private static IssueType issueType(int status) {

@@ -5,6 +5,7 @@ import dev.auscult.audit.Activity;
 import dev.auscult.audit.Actor;
 import dev.auscult.audit.AuditTrail;
 import dev.auscult.audit.Event;
+import dev.auscult.erasure.ConcurrentErasures;
 import dev.auscult.store.Database;
 import dev.auscult.store.Outages;
 import io.smallrye.mutiny.Uni;
@@ -15,6 +16,7 @@ import jakarta.ws.rs.WebApplicationException;
 import jakarta.ws.rs.core.Response;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jboss.logging.Logger;
@@ -33,8 +35,10 @@ final class ErrorPages {
   private final Visitor visitor;
   private final Database database;
   private final AuditTrail trail;
+  private final ConcurrentErasures erasures;
 
-  ErrorPages(Visitor visitor, Database database, AuditTrail trail) {
+  ErrorPages(Visitor visitor, Database database, AuditTrail trail, ConcurrentErasures erasures) {
+    this.erasures = erasures;
     this.database = database;
     this.visitor = visitor;
     this.trail = trail;
@@ -57,6 +61,10 @@ final class ErrorPages {
   Uni<Response> failed(RuntimeException e, HttpServerRequest request) {
     if (Outages.isOutage(e)) {
       return answer(request, 503, "The database is unavailable. Try again shortly.", Map.of());
+    }
+    Optional<BaseServerResponseException> overtaken = erasures.refusalFor(e);
+    if (overtaken.isPresent()) {
+      return refused(overtaken.get(), request);
     }
     LOG.error("A console page failed", e);
     return answer(request, 500, "The server could not do this. Its log has the details.", Map.of());

@@ -1,6 +1,7 @@
 package dev.auscult.delivery;
 
 import dev.auscult.audit.AuditTrail;
+import dev.auscult.erasure.ConcurrentErasures;
 import dev.auscult.jobs.Delivery;
 import dev.auscult.jobs.DeliveryHandler;
 import dev.auscult.jobs.DeliveryHandler.Outcome;
@@ -37,23 +38,29 @@ final class DeliveryJob implements DeliveryHandler {
   private final DeliveryPolicy selection;
   private final RestHookNotices notices;
   private final MeterRegistry meters;
+  private final ConcurrentErasures erasures;
+
+  /** Where things go: to the operator's receivers, and to subscribers. */
+  @Singleton
+  record Destinations(Receivers receivers, RestHookNotices notices) {}
 
   DeliveryJob(
       Database database,
       AuditTrail trail,
       DeliveryQueue queue,
       DeliveryTasks tasks,
-      Receivers receivers,
+      Destinations destinations,
       DeliveryPolicy selection,
-      RestHookNotices notices,
-      MeterRegistry meters) {
+      MeterRegistry meters,
+      ConcurrentErasures erasures) {
+    this.erasures = erasures;
     this.database = database;
     this.trail = trail;
     this.queue = queue;
     this.tasks = tasks;
-    this.receivers = receivers;
+    this.receivers = destinations.receivers();
     this.selection = selection;
-    this.notices = notices;
+    this.notices = destinations.notices();
     this.meters = meters;
   }
 
@@ -71,6 +78,9 @@ final class DeliveryJob implements DeliveryHandler {
     } catch (RuntimeException e) {
       if (Outages.isOutage(e)) {
         throw e;
+      }
+      if (erasures.accountFor(e)) {
+        return Outcome.NOT_ITS_TURN; // The next look finds what is left to send.
       }
       LOG.errorf("A delivery failed with %s", Faults.describe(e));
       IOException fault = new IOException("The server failed. Its log has the details.");

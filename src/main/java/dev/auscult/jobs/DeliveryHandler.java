@@ -7,7 +7,7 @@ public interface DeliveryHandler {
     /** Delivered, given up, or no longer needed. */
     ENDED,
     FAILED,
-    /** Not tried, because an earlier version goes first. */
+    /** Not tried, because an earlier version or a purge goes first. */
     NOT_ITS_TURN
   }
 

@@ -53,7 +53,7 @@ public final class Reproductions {
       // A purge finds the job and its answer by the report.
       String id = report.reference() + " " + Ids.next();
       database.run(transaction -> queue.enqueue(transaction, ReproductionJob.NAME, id, reportId));
-      answer = await(id);
+      answer = await(id, caller, reportId);
     } finally {
       waiting.release();
     }
@@ -69,7 +69,7 @@ public final class Reproductions {
     return reproduction;
   }
 
-  private Answer await(String id) {
+  private Answer await(String id, Caller caller, String reportId) {
     long deadline = System.nanoTime() + PATIENCE.toNanos();
     while (System.nanoTime() - deadline < 0) {
       Uninterruptibles.sleepUninterruptibly(POLL);
@@ -77,6 +77,8 @@ public final class Reproductions {
       if (json.isPresent()) {
         return Answer.parse(json.get());
       }
+      // A 404 once a purge has taken the report, and with it the job.
+      database.run(transaction -> Lineages.report(transaction, caller, reportId));
     }
     throw tryLater(503, "No worker has reproduced the report within two minutes.");
   }
