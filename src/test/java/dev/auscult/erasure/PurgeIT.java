@@ -70,7 +70,7 @@ class PurgeIT extends PurgeFixture {
   static void theChainVerifiesAndTheLogHasNoError() {
     try {
       assertThat(verified(server)).contains("Erased, each under a sealed record");
-      assertThat(server.errors()).as(server::log).isEmpty();
+      assertThat(server.log()).doesNotContain("ERROR");
     } finally {
       server.close();
       issuer.close();

@@ -95,7 +95,7 @@ class RetentionIT {
   static void theChainVerifies() {
     try {
       assertThat(verified(server)).containsPattern("the audio alone of [1-9]");
-      assertThat(server.errors()).as(server::log).isEmpty();
+      assertThat(server.log()).doesNotContain("ERROR");
     } finally {
       server.close();
       subscriber.close();
