@@ -73,12 +73,16 @@ public final class Reproductions {
     long deadline = System.nanoTime() + PATIENCE.toNanos();
     while (System.nanoTime() - deadline < 0) {
       Uninterruptibles.sleepUninterruptibly(POLL);
-      Optional<String> json = database.call(transaction -> collect(transaction, id));
+      Optional<String> json =
+          database.call(
+              transaction -> {
+                // A 404 once a purge has taken the report, and with it the job.
+                Lineages.report(transaction, caller, reportId);
+                return collect(transaction, id);
+              });
       if (json.isPresent()) {
         return Answer.parse(json.get());
       }
-      // A 404 once a purge has taken the report, and with it the job.
-      database.run(transaction -> Lineages.report(transaction, caller, reportId));
     }
     throw tryLater(503, "No worker has reproduced the report within two minutes.");
   }
