@@ -12,7 +12,9 @@ import java.util.List;
 public record SummaryRule(double oddsPerOtherSite) {
   public static final String NAME = "lone-site";
 
-  /** Stored in each examination's Provenance. Other odds need another version, beside this one. */
+  /**
+   * Stored in the Provenance of each examination that keeps this rule. See {@link SummaryMethod}.
+   */
   public static final int VERSION = 1;
 
   /** Any site positive. */
@@ -25,7 +27,7 @@ public record SummaryRule(double oddsPerOtherSite) {
    */
   public record Answer(Verdict verdict, double probability, boolean confirmed) {}
 
-  /** The odds were chosen on SPRSound's out-of-fold patients, as docs/examinations.md says. */
+  /** The odds were chosen on SPRSound's out-of-fold patients. */
   public static SummaryRule of(Sound sound) {
     return switch (sound) {
       case WHEEZE -> new SummaryRule(0.25);

@@ -1,5 +1,6 @@
 package dev.auscult.examination;
 
+import dev.auscult.analysis.SummaryMethod;
 import dev.auscult.audit.Activity;
 import dev.auscult.audit.Actor;
 import dev.auscult.audit.AuditTrail;
@@ -151,7 +152,8 @@ public final class Examinations {
         standing.map(it -> it.report().getStatus() == DiagnosticReportStatus.PARTIAL).orElse(true);
     Progress progress = Progress.of(order, takes, wait, wasPartial, now);
     progress.closes().ifPresent(time -> ScheduledUpdate.add(transaction, stored.id(), time));
-    ReportDraft draft = ReportDraft.of(transaction, stored, takes);
+    SummaryMethod rule = standing.map(IssuedReport::rule).orElse(SummaryMethod.CURRENT);
+    ReportDraft draft = ReportDraft.of(transaction, stored, takes, rule);
     if (moved || last.filter(it -> it.holdsFor(transaction, draft, progress.status())).isEmpty()) {
       record(IssuedReport.write(transaction, standing, draft, progress.status(), now), stored);
     }

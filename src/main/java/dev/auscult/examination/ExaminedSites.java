@@ -3,6 +3,7 @@ package dev.auscult.examination;
 import com.google.common.collect.Maps;
 import com.google.common.math.Quantiles;
 import dev.auscult.analysis.Sound;
+import dev.auscult.analysis.SummaryMethod;
 import dev.auscult.analysis.SummaryRule;
 import dev.auscult.analysis.Verdict;
 import dev.auscult.examination.Take.Outcome;
@@ -58,7 +59,7 @@ record ExaminedSites(List<Site> wanted, Map<Site, Take> standing) {
     return takes().stream().filter(ExaminedSites::isUsable).toList();
   }
 
-  Examination findings() {
+  Examination findings(SummaryMethod rule) {
     // Unlisted sites are in the order of their names, which a withdrawn take cannot change.
     List<Panel> panels =
         Stream.concat(
@@ -74,7 +75,7 @@ record ExaminedSites(List<Site> wanted, Map<Site, Take> standing) {
       summaries.add(
           new Summary(
               sound,
-              SummaryRule.of(sound).apply(answers, hasEverySite()),
+              rule.apply(sound, answers, hasEverySite()),
               panels.stream()
                   .filter(panel -> panel.verdicts().get(sound) == Verdict.DETECTED)
                   .map(Panel::site)

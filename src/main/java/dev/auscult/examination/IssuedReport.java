@@ -1,5 +1,6 @@
 package dev.auscult.examination;
 
+import dev.auscult.analysis.SummaryMethod;
 import dev.auscult.lineage.ExaminationLineage;
 import dev.auscult.patient.People;
 import dev.auscult.report.Assembly;
@@ -46,6 +47,11 @@ record IssuedReport(StoredResource stored, DiagnosticReport report, List<Provena
         ExaminationLineage.provenances(transaction, stored).stream()
             .map(it -> it.parse(Provenance.class))
             .toList());
+  }
+
+  /** The rule that made its summary, which its later versions keep. */
+  SummaryMethod rule() {
+    return ExaminationLineage.assembly(provenances).rule();
   }
 
   boolean isWithdrawn() {
@@ -113,7 +119,10 @@ record IssuedReport(StoredResource stored, DiagnosticReport report, List<Provena
     DiagnosticReport report =
         draft.heading().copy().setStatus(status).setIssuedElement(Results.instant(now));
     ExaminationReport.conclude(
-        report, findings, ReportDraft.lastReview(earlier).map(IssuedReport::reopened).orElse(""));
+        report,
+        findings,
+        draft.assembly().rule(),
+        ReportDraft.lastReview(earlier).map(IssuedReport::reopened).orElse(""));
 
     Map<String, StoredResource> held =
         previous.map(it -> it.observations(transaction)).orElseGet(HashMap::new);

@@ -2,6 +2,7 @@ package dev.auscult.examination;
 
 import com.google.common.collect.Lists;
 import dev.auscult.analysis.Sound;
+import dev.auscult.analysis.SummaryMethod;
 import dev.auscult.analysis.Verdict;
 import dev.auscult.lineage.ExaminationLineage;
 import dev.auscult.report.Assembly;
@@ -28,7 +29,8 @@ import org.hl7.fhir.r4.model.Type;
  */
 record ReportDraft(Assembly assembly, ExaminedSites chest, DiagnosticReport heading) {
 
-  static ReportDraft of(Transaction transaction, StoredResource stored, List<Take> takes) {
+  static ReportDraft of(
+      Transaction transaction, StoredResource stored, List<Take> takes, SummaryMethod rule) {
     ServiceRequest order = stored.parse(ServiceRequest.class);
     ExaminedSites chest = ExaminedSites.of(Orders.sites(order), takes);
     List<Assembly.Source> sources = chest.takes().stream().map(Take::source).toList();
@@ -38,7 +40,7 @@ record ReportDraft(Assembly assembly, ExaminedSites chest, DiagnosticReport head
             .toList();
     Type time = chest.takes().isEmpty() ? ordered(transaction, stored) : span(chest.takes());
     return new ReportDraft(
-        new Assembly(stored.versionedReference(), sources),
+        new Assembly(stored.versionedReference(), sources, rule),
         chest,
         ExaminationReport.heading(order, time, recordings));
   }
@@ -49,11 +51,13 @@ record ReportDraft(Assembly assembly, ExaminedSites chest, DiagnosticReport head
     return of(
         transaction,
         transaction.resolve(assembly.order()).orElseThrow(),
-        Takes.of(transaction, assembly));
+        Takes.of(transaction, assembly),
+        assembly.rule());
   }
 
   boolean saysTheSameAs(ReportDraft other) {
-    return chest.findings().equals(other.chest.findings()) && heading.equalsDeep(other.heading);
+    return chest.findings(assembly.rule()).equals(other.chest.findings(other.assembly.rule()))
+        && heading.equalsDeep(other.heading);
   }
 
   /**
@@ -62,7 +66,7 @@ record ReportDraft(Assembly assembly, ExaminedSites chest, DiagnosticReport head
    * @param earlier the Provenances of the report's versions so far
    */
   Examination findings(Transaction transaction, List<Provenance> earlier) {
-    Examination findings = chest.findings();
+    Examination findings = chest.findings(assembly.rule());
     Optional<Provenance> review = lastReview(earlier);
     if (review.isPresent()) {
       DiagnosticReport signed =

@@ -1,6 +1,5 @@
 package dev.auscult.lineage;
 
-import com.google.common.collect.Lists;
 import dev.auscult.report.Assembly;
 import dev.auscult.report.Provenances;
 import dev.auscult.security.Caller;
@@ -67,10 +66,7 @@ public record ExaminationLineage(
 
   /** The last assembly among some Provenances. */
   public static Assembly assembly(List<Provenance> provenances) {
-    return Lists.reverse(provenances).stream()
-        .flatMap(it -> Assembly.read(it).stream())
-        .findFirst()
-        .orElseThrow();
+    return Assembly.last(provenances).orElseThrow();
   }
 
   /** How this version's findings were put together. */

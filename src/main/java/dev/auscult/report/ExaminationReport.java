@@ -1,5 +1,6 @@
 package dev.auscult.report;
 
+import dev.auscult.analysis.SummaryMethod;
 import dev.auscult.analysis.Verdict;
 import dev.auscult.store.Identifiers;
 import dev.auscult.store.References;
@@ -73,11 +74,22 @@ public final class ExaminationReport {
   }
 
   /**
+   * Concludes by the rule of new examinations.
+   *
+   * @deprecated give the rule
+   */
+  @Deprecated
+  public static void conclude(DiagnosticReport report, Examination examination, String standing) {
+    conclude(report, examination, SummaryMethod.CURRENT, standing);
+  }
+
+  /**
    * Sets the conclusion and both forms. The report must have its status.
    *
    * @param standing a sentence on who has reviewed the report; empty if nobody ever has
    */
-  public static void conclude(DiagnosticReport report, Examination examination, String standing) {
+  public static void conclude(
+      DiagnosticReport report, Examination examination, SummaryMethod rule, String standing) {
     boolean partial = report.getStatus() == DiagnosticReport.DiagnosticReportStatus.PARTIAL;
     String conclusion = ExaminationWording.conclusion(examination, partial);
     report.setConclusionCode(null);
@@ -98,11 +110,12 @@ public final class ExaminationReport {
             .data("conclusion", conclusion)
             .data("rate", ExaminationWording.rate(examination))
             .data("rows", ExaminationWording.rows(examination))
-            .data("rule", ExaminationWording.rule())
+            .data("rule", rule.display())
             .data("disclaimer", Wording.DISCLAIMER)
             .render();
     report.setPresentedForm(
-        PresentedForm.attachments(html, TextReport.of(heading, status, conclusion, examination)));
+        PresentedForm.attachments(
+            html, TextReport.of(heading, status, conclusion, examination, rule)));
     report.getPresentedForm().forEach(form -> form.setTitle(ExaminationWording.TITLE));
     new Conclusion(conclusion, false, standing).writeTo(report);
   }

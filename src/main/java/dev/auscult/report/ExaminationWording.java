@@ -1,7 +1,7 @@
 package dev.auscult.report;
 
 import dev.auscult.analysis.Sound;
-import dev.auscult.analysis.SummaryRule;
+import dev.auscult.analysis.SummaryMethod;
 import dev.auscult.analysis.Verdict;
 import dev.auscult.report.Examination.Panel;
 import dev.auscult.report.Examination.State;
@@ -90,9 +90,14 @@ public final class ExaminationWording {
     return perMinute == null ? "Not measured" : Math.round(perMinute) + " a minute";
   }
 
-  /** The rule that made the summary. */
+  /**
+   * The rule of new examinations.
+   *
+   * @deprecated a report has its own, in {@link Assembly#rule}
+   */
+  @Deprecated
   public static String rule() {
-    return "Summary rule " + SummaryRule.NAME + " " + SummaryRule.VERSION;
+    return SummaryMethod.CURRENT.display();
   }
 
   private static String doubt(Sound sound, Examination examination) {

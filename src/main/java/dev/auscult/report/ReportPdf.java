@@ -159,8 +159,9 @@ public final class ReportPdf {
         new Cell("Respiratory rate", SITE_WIDTH, STRONG),
         new Cell(ExaminationWording.rate(examination), column, BODY));
     pages.rule();
-    pages.paragraph(
-        ExaminationWording.rule() + ". Each site's recording has a report of its own.", LABEL);
+    String rule =
+        Assembly.last(results.provenances()).map(it -> it.rule().display() + ". ").orElse("");
+    pages.paragraph(rule + "Each site's recording has a report of its own.", LABEL);
   }
 
   private void picture(Timeline timeline) throws IOException {

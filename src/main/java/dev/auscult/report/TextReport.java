@@ -1,6 +1,7 @@
 package dev.auscult.report;
 
 import dev.auscult.analysis.Analysis;
+import dev.auscult.analysis.SummaryMethod;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
@@ -44,7 +45,12 @@ public final class TextReport {
     return text.toString();
   }
 
-  static String of(String title, String standing, String conclusion, Examination examination) {
+  static String of(
+      String title,
+      String standing,
+      String conclusion,
+      Examination examination,
+      SummaryMethod rule) {
     StringBuilder text = new StringBuilder("Lung examination: " + printable(title) + "\n\n");
     wrap(text, "  ", conclusion);
     text.append('\n');
@@ -64,7 +70,7 @@ public final class TextReport {
         ExaminationWording.rate(examination));
     text.append('\n');
     wrap(text, "  ", printable(standing));
-    wrap(text, "  ", ExaminationWording.rule() + ".");
+    wrap(text, "  ", rule.display() + ".");
     wrap(text, "  ", Wording.DISCLAIMER);
     return text.toString();
   }

@@ -6,7 +6,9 @@ import dev.auscult.analysis.Analysis;
 import dev.auscult.analysis.Finding;
 import dev.auscult.analysis.Sound;
 import dev.auscult.analysis.SoundFinding;
+import dev.auscult.analysis.SummaryMethod;
 import dev.auscult.analysis.Verdict;
+import dev.auscult.report.Assembly;
 import dev.auscult.report.Conclusion;
 import dev.auscult.report.Examination;
 import dev.auscult.report.ExaminationCodec;
@@ -98,7 +100,8 @@ final class Revision {
           .getNoteFirstRep()
           .setText(ExaminationWording.sentence(summary, reviewed));
     }
-    ExaminationReport.conclude(results.report(), reviewed, earlier + standing());
+    SummaryMethod rule = Assembly.last(results.provenances()).orElseThrow().rule();
+    ExaminationReport.conclude(results.report(), reviewed, rule, earlier + standing());
   }
 
   /** A later signature does not replace what an earlier reviewer said. */

@@ -25,6 +25,9 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
+import org.apache.pdfbox.Loader;
+import org.apache.pdfbox.pdmodel.PDDocument;
+import org.apache.pdfbox.text.PDFTextStripper;
 import org.hl7.fhir.r4.model.AuditEvent;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.DiagnosticReport;
@@ -208,6 +211,19 @@ class UpgradeFromV8IT {
             () ->
                 assertThat(statuses("code=lung-examination&based-on=ServiceRequest/unfinished"))
                     .containsExactly("preliminary"));
+  }
+
+  @Test
+  void anExaminationKeepsTheSummaryRuleThatItBeganWith() throws IOException {
+    theExaminationTakesInItsLastSite();
+    for (String order : List.of("examined", "unfinished")) {
+      DiagnosticReport report =
+          reports("code=lung-examination&based-on=ServiceRequest/" + order).get(0);
+      byte[] bytes = ehr.get("DiagnosticReport/" + report.getIdPart() + "/$pdf").asByteArray();
+      try (PDDocument pdf = Loader.loadPDF(bytes)) {
+        assertThat(new PDFTextStripper().getText(pdf)).contains("Summary rule lone-site 1");
+      }
+    }
   }
 
   @Test

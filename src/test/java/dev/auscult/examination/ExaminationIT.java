@@ -111,7 +111,7 @@ class ExaminationIT {
         .containsExactly(media.getIdPart());
     assertThat(entries(lineage, Provenance.class))
         .extracting(it -> it.getAgentFirstRep().getWho().getIdentifier().getValue())
-        .contains("lone-site/1");
+        .contains("total-odds/1");
     assertThat(ehr.get(report + "/$pdf").header("Content-Disposition"))
         .endsWith(report.replace("DiagnosticReport/", "-") + ".pdf");
     try (PDDocument pdf = Loader.loadPDF(ehr.get(report + "/$pdf").asByteArray())) {
@@ -121,6 +121,7 @@ class ExaminationIT {
               "Back right upper Not recorded",
               "Right Front Left",
               "An empty circle was not recorded.",
+              "Summary rule total-odds 1",
               "confirmed by a clinician",
               Wording.DISCLAIMER);
     }

@@ -16,6 +16,7 @@ import dev.auscult.analysis.Finding;
 import dev.auscult.analysis.SignalQuality;
 import dev.auscult.analysis.Sound;
 import dev.auscult.analysis.SoundFinding;
+import dev.auscult.analysis.SummaryMethod;
 import dev.auscult.analysis.SummaryRule;
 import dev.auscult.analysis.Verdict;
 import dev.auscult.report.ChestZone;
@@ -172,7 +173,7 @@ class RandomSequencesIT {
     boolean complete = heard.size() == ZONES.size();
     for (Sound sound : Sound.values()) {
       List<SummaryRule.Answer> answers = heard.stream().map(it -> it.answers().get(sound)).toList();
-      Verdict afresh = SummaryRule.of(sound).apply(answers, complete);
+      Verdict afresh = SummaryMethod.CURRENT.apply(sound, answers, complete);
       // A lone detection that a clinician signed is not softened afterwards.
       boolean upheld =
           signedAsDetected.contains(sound)

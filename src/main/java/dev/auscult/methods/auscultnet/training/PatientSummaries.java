@@ -1,7 +1,9 @@
 package dev.auscult.methods.auscultnet.training;
 
 import dev.auscult.analysis.Sound;
+import dev.auscult.analysis.SummaryMethod;
 import dev.auscult.analysis.SummaryRule;
+import dev.auscult.analysis.TotalOdds;
 import dev.auscult.analysis.Verdict;
 import dev.auscult.methods.auscultnet.Rules;
 import dev.auscult.training.Scoreboard;
@@ -20,14 +22,18 @@ import org.apache.commons.math3.stat.interval.WilsonScoreInterval;
  * recording counts as a site, and a patient has a sound if any of them holds it.
  */
 final class PatientSummaries {
-  private static final List<Double> CANDIDATE_ODDS = List.of(0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0);
+  private static final List<Double> CANDIDATE_ODDS = List.of(1.0, 1.5, 1.75, 2.0, 3.0, 4.0);
+
+  private interface Rule {
+    Verdict apply(List<SummaryRule.Answer> heard, boolean complete);
+  }
 
   private record Patient(List<ScoredExample> recordings, List<ServedResult> reports) {
     boolean holds(Sound sound) {
       return recordings.stream().anyMatch(one -> one.holds(sound));
     }
 
-    Verdict summary(Sound sound, SummaryRule rule) {
+    Verdict summary(Sound sound, Rule rule) {
       List<SummaryRule.Answer> heard =
           reports.stream()
               .filter(ServedResult::adequate)
@@ -55,17 +61,18 @@ final class PatientSummaries {
                         own, own.stream().map(one -> ServedResult.of(rules, one)).toList())));
   }
 
-  /** The rule in use, beside the naive one. */
+  /** The rule in use, beside the earlier one and the naive one. */
   void report() {
     for (Sound sound : Sound.values()) {
-      measure(sound, "summary", SummaryRule.of(sound));
-      measure(sound, "at any site", SummaryRule.NAIVE);
+      measure(sound, "summary", (heard, all) -> SummaryMethod.CURRENT.apply(sound, heard, all));
+      measure(sound, "by " + SummaryRule.NAME, SummaryRule.of(sound)::apply);
+      measure(sound, "at any site", SummaryRule.NAIVE::apply);
     }
     if (!patients.isEmpty()) {
       board.note(
           ("By patient, n counts patients, intervals are Wilson's, and each of a patient's recordings counts as"
-                  + " one site of an examination. \"Summary\" is the rule %s %d; \"at any site\" is the naive rule.")
-              .formatted(SummaryRule.NAME, SummaryRule.VERSION));
+                  + " one site of an examination. \"Summary\" is the rule %s; \"at any site\" is the naive rule.")
+              .formatted(SummaryMethod.CURRENT.code()));
     }
   }
 
@@ -73,12 +80,15 @@ final class PatientSummaries {
   void compareOdds() {
     for (Sound sound : Sound.values()) {
       for (double odds : CANDIDATE_ODDS) {
-        detections(sound, "at odds of " + odds, new SummaryRule(odds));
+        detections(
+            sound,
+            "at a total of " + odds,
+            new TotalOdds(TotalOdds.of(sound).perOtherSite(), odds)::apply);
       }
     }
   }
 
-  private void measure(Sound sound, String name, SummaryRule rule) {
+  private void measure(Sound sound, String name, Rule rule) {
     detections(sound, name, rule);
     share(
         sound.code() + " " + name + ": IND",
@@ -86,7 +96,7 @@ final class PatientSummaries {
         one -> one.summary(sound, rule) == Verdict.INDETERMINATE);
   }
 
-  private void detections(Sound sound, String name, SummaryRule rule) {
+  private void detections(Sound sound, String name, Rule rule) {
     Predicate<Patient> detected = one -> one.summary(sound, rule) == Verdict.DETECTED;
     share(sound.code() + " " + name + ": DET with it", one -> one.holds(sound), detected);
     share(sound.code() + " " + name + ": DET without it", one -> !one.holds(sound), detected);
