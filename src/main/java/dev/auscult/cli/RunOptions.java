@@ -42,6 +42,12 @@ final class RunOptions {
   @Option(names = "--threads", description = "Threads for TensorFlow. Default: every core.")
   private int threads;
 
+  @Option(
+      names = "--parallel",
+      paramLabel = "N",
+      description = "Operations that training runs at the same time. Default: 1.")
+  private int parallel = 1;
+
   @Option(names = "--bfloat16", description = "Train in mixed precision: faster on CPUs with AMX.")
   private boolean bfloat16;
 
@@ -55,12 +61,15 @@ final class RunOptions {
     if (threads < 0) {
       throw new IllegalArgumentException("--threads cannot be negative.");
     }
+    if (parallel < 1) {
+      throw new IllegalArgumentException("--parallel must be 1 or more.");
+    }
     Path folder = work == null ? Environment.ofProcess().dataDirectory().resolve("training") : work;
     return new Run(
         Corpus.read(data, folder.resolve("audio"), fold),
         new Settings(settings),
         seed,
-        new Compute(threads, bfloat16),
+        new Compute(threads, bfloat16, parallel),
         folder.resolve(method),
         shelf::screener,
         new InterferenceCorpus(data, folder.resolve("audio")));

@@ -10,9 +10,16 @@ import org.tensorflow.proto.RewriterConfig;
  * @param threads for one operation; 0 for every core
  * @param bfloat16 whether training multiplies in 16 bits, which is faster on CPUs with AMX. Weights
  *     and predictions stay in 32 bits.
+ * @param parallel operations that training runs at the same time. The members of an ensemble learn
+ *     faster side by side, on one thread each, than one after another on all.
  */
-public record Compute(int threads, boolean bfloat16) {
+public record Compute(int threads, boolean bfloat16, int parallel) {
   public static final Compute DEFAULT = new Compute(0, false);
+
+  /** One operation at a time. */
+  public Compute(int threads, boolean bfloat16) {
+    this(threads, bfloat16, 1);
+  }
 
   ConfigProto.Builder forPrediction() {
     return ConfigProto.newBuilder()
@@ -25,6 +32,9 @@ public record Compute(int threads, boolean bfloat16) {
 
   ConfigProto forTraining() {
     ConfigProto.Builder config = forPrediction();
+    if (parallel > 1) {
+      config.setInterOpParallelismThreads(parallel).setUsePerSessionThreads(true);
+    }
     if (bfloat16) {
       config
           .getGraphOptionsBuilder()

@@ -45,6 +45,11 @@ public final class Layers {
     return new Layers(tf, parameters, prefix + more);
   }
 
+  /** Layers of the same graph that predict with fixed weights, also while the graph trains. */
+  public Layers frozen(Weights weights) {
+    return new Layers(tf, new Parameters(tf, true, weights, 0), "");
+  }
+
   /** A learned parameter. Those whose name ends in {@code kernel} are subject to weight decay. */
   public Operand<TFloat32> parameter(String name, Initializer initializer, long... shape) {
     return parameters.get(prefix + name, initializer, true, shape);

@@ -2,6 +2,8 @@ package dev.auscult.network;
 
 import com.fasterxml.jackson.core.JacksonException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.google.common.io.ByteArrayDataOutput;
+import com.google.common.io.ByteStreams;
 import dev.auscult.digest.Sha256;
 import java.io.File;
 import java.io.IOException;
@@ -34,6 +36,7 @@ public final class ModelBundle {
 
   private static final String MANIFEST = "manifest.json";
   private static final String GRAPH = SavedModelFile.NAME;
+  private static final String TEACHER = "teacher.weights";
 
   private final Path directory;
   private final Manifest manifest;
@@ -88,6 +91,7 @@ public final class ModelBundle {
     try (FrozenNetwork network = new FrozenNetwork(architecture, weights, Compute.DEFAULT)) {
       Files.createDirectories(directory);
       network.export(directory);
+      Files.deleteIfExists(directory.resolve(TEACHER));
       save(directory, manifest.withChecksums(checksums(directory, Set.of())));
     } catch (IOException e) {
       throw new UncheckedIOException("The model cannot be written to " + directory, e);
@@ -138,6 +142,19 @@ public final class ModelBundle {
     return open(to);
   }
 
+  /** Adds the weights that the network was distilled from, which makes another version. */
+  public ModelBundle withTeacher(Weights teacher) {
+    try {
+      ByteArrayDataOutput bytes = ByteStreams.newDataOutput();
+      teacher.write(bytes);
+      Files.write(directory.resolve(TEACHER), bytes.toByteArray());
+      save(directory, manifest.withChecksums(checksums(directory, Set.of(TEACHER))));
+    } catch (IOException e) {
+      throw new UncheckedIOException("The model cannot be written to " + directory, e);
+    }
+    return open(directory);
+  }
+
   /** Whether a folder is itself a bundle, sound or not. */
   public static boolean isBundle(Path directory) {
     return Files.isRegularFile(directory.resolve(MANIFEST));
@@ -179,6 +196,18 @@ public final class ModelBundle {
       throw new ModelException("The network in " + directory + " cannot be read", e);
     }
     return new Weights(weights);
+  }
+
+  /** The weights that learned from labels: the teacher's if it has one, or else its own. */
+  public Weights supervisedWeights() {
+    if (!manifest.sha256().containsKey(TEACHER)) {
+      return weights();
+    }
+    try {
+      return Weights.read(ByteStreams.newDataInput(Files.readAllBytes(directory.resolve(TEACHER))));
+    } catch (IOException e) {
+      throw new ModelException("The teacher in " + directory + " cannot be read", e);
+    }
   }
 
   public Path directory() {

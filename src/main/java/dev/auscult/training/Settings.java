@@ -2,6 +2,7 @@ package dev.auscult.training;
 
 import dev.auscult.network.ModelBundle;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -15,7 +16,12 @@ public final class Settings {
   private final Map<String, String> used = new TreeMap<>();
 
   public Settings(Map<String, String> given) {
-    this.given = Map.copyOf(given);
+    this.given = new HashMap<>(given);
+  }
+
+  /** Gives a setting this value unless it has one. Call it before asking for the setting. */
+  public void prefer(String key, String value) {
+    given.putIfAbsent(key, value);
   }
 
   public String text(String key, String fallback) {

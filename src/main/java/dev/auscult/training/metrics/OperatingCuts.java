@@ -15,14 +15,19 @@ public record OperatingCuts(double sensitive, double balanced, double specific) 
   /** The operating points stay at least this many logits apart. */
   private static final double LEAST_STEP = 0.7;
 
-  /** Chooses them on items of both kinds. */
+  /** Chooses them on items of both kinds, with the best F1 as the balanced one. */
   public static <T> OperatingCuts choose(
       List<T> items, Predicate<T> truth, ToDoubleFunction<T> logit) {
+    // For calibrated probabilities, half the best F1 is the cut that gives it (Lipton et al. 2014).
+    double half = Roc.of(items, truth, logit).best(BinaryCounts::f1).counts().f1() / 2;
+    return around(Math.log(half / (1 - half)), items, truth, logit);
+  }
+
+  /** Chooses the two on either side of a balanced one. */
+  public static <T> OperatingCuts around(
+      double balanced, List<T> items, Predicate<T> truth, ToDoubleFunction<T> logit) {
     double[] positives = items.stream().filter(truth).mapToDouble(logit).toArray();
     double[] negatives = items.stream().filter(truth.negate()).mapToDouble(logit).toArray();
-    // For calibrated probabilities, half the best F1 is the cut that gives it (Lipton et al. 2014).
-    double half = Roc.of(positives, negatives).best(BinaryCounts::f1).counts().f1() / 2;
-    double balanced = Math.log(half / (1 - half));
     return new OperatingCuts(
         Math.min(StatUtils.percentile(positives, SENSITIVE_MISSES_PERCENT), balanced - LEAST_STEP),
         balanced,

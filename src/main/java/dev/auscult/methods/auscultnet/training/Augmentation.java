@@ -14,6 +14,7 @@ final class Augmentation {
   final double implants;
   final double telephony;
   final double masking;
+  final double contrast;
   final double alone;
   final double background;
   final double pairs;
@@ -27,6 +28,7 @@ final class Augmentation {
     implants = settings.number("implants", 0.15);
     telephony = settings.number("telephony", 0.1);
     masking = settings.number("masking", 0.3);
+    contrast = settings.number("contrast", 0);
     alone = settings.number("interference", 0.25);
     background = settings.number("background", 0.4);
     pairs = settings.number("pairs", 0.35);

@@ -85,7 +85,9 @@ final class Calibration {
     List<ScoredExample> examples = ScoredExample.knowing(labelled, sound);
     PlattScaling line = PlattScaling.fit(examples, one -> one.holds(sound), one -> one.peak(sound));
     ToDoubleFunction<ScoredExample> logit = one -> line.logit(one.peak(sound));
-    OperatingCuts cuts = OperatingCuts.choose(examples, one -> one.holds(sound), logit);
+    OperatingCuts cuts =
+        OperatingCuts.around(
+            BalancedCut.of(examples, sound, logit), examples, one -> one.holds(sound), logit);
     ToDoubleFunction<ScoredExample> margin =
         one -> Math.abs(logit.applyAsDouble(one) - cuts.balanced());
     return new SoundRule(

@@ -12,7 +12,6 @@ import dev.auscult.training.data.Corpus;
 import dev.auscult.training.data.Dataset;
 import dev.auscult.training.data.Example;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Map;
@@ -29,7 +28,6 @@ import java.util.stream.Collectors;
  */
 final class Crops {
   private static final double POOR_QUALITY_WEIGHT = 0.6;
-  private static final int MOST_MASKED_ROWS = FrontEnd.ROWS / 6;
 
   /** Half an output frame. */
   private static final int MOST_SHIFT_SAMPLES = 128;
@@ -155,17 +153,13 @@ final class Crops {
     return Excerpt.draw(example, corpus.recording(example), speed, random);
   }
 
-  /** The features of some crops, by chance with the same few rows of frequency blanked. */
+  /** The features of some crops, all with the same gains. */
   private List<Batch> inputs(List<Crop> crops, Random random) {
-    int rows = random.nextDouble() < settings.masking ? 1 + random.nextInt(MOST_MASKED_ROWS) : 0;
-    int first = random.nextInt(FrontEnd.ROWS - rows + 1);
+    RowGains gains = RowGains.draw(settings, random);
     List<Batch> windows = new ArrayList<>();
     for (Crop crop : crops) {
       FloatTensor input = frontEnd.window(frontEnd.energies(crop.samples), 0);
-      for (int t = 0; t < FrontEnd.WINDOW_FRAMES; t++) {
-        int from = (t * FrontEnd.ROWS + first) * FrontEnd.CHANNELS;
-        Arrays.fill(input.values(), from, from + rows * FrontEnd.CHANNELS, 0);
-      }
+      gains.applyTo(input);
       windows.add(new Batch(input, crop.targets.tensor()));
     }
     return windows;

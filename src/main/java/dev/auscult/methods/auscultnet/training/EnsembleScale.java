@@ -11,9 +11,9 @@ import java.util.Objects;
 import org.apache.commons.math3.stat.regression.SimpleRegression;
 
 /**
- * Carries thresholds from single members over to their ensemble. Members peak in different frames,
- * so the peak of their mean is lower than the mean of their peaks, and a calibration of theirs
- * would make the ensemble miss sounds. The relation needs no labels.
+ * Carries thresholds from single members over to their ensemble, or to its student. Members peak in
+ * different frames, so the peak of their mean is lower than the mean of their peaks, and a
+ * calibration of theirs would make the ensemble miss sounds. The relation needs no labels.
  *
  * @param lines for each sound, from the ensemble's score to its members' mean score
  */
@@ -21,11 +21,8 @@ record EnsembleScale(Map<Sound, SimpleRegression> lines) {
   static EnsembleScale of(List<ScoredExample> examples, Members members, FrameScorer ensemble) {
     Map<Sound, SimpleRegression> lines = new EnumMap<>(Sound.class);
     for (ScoredExample one : examples) {
-      ScoredExample together = ScoredExample.of(one.example(), one.recording(), ensemble);
-      List<ScoredExample> alone =
-          members.all().stream()
-              .map(member -> ScoredExample.of(one.example(), one.recording(), member))
-              .toList();
+      ScoredExample together = one.by(ensemble);
+      List<ScoredExample> alone = members.all().stream().map(one::by).toList();
       for (Sound sound : Sound.values()) {
         double mean = alone.stream().mapToDouble(own -> own.peak(sound)).average().orElseThrow();
         lines

@@ -73,7 +73,7 @@ public final class Evaluation {
   static List<ScoredExample> wholeKauh(Run run, ModelBundle bundle, List<ScoredExample> test) {
     List<Example> development =
         run.corpus().development().stream().filter(one -> one.dataset() == Dataset.KAUH).toList();
-    Weights weights = bundle.weights();
+    Weights weights = bundle.supervisedWeights();
     int count = Ensemble.of(weights).prefixes().size();
     if (development.stream().map(Example::patientId).distinct().count() < count) {
       return List.of();
@@ -101,7 +101,7 @@ public final class Evaluation {
             + " is the mean of sensitivity and specificity.");
     board.note(
         "Cross-validated KAUH scores the test third with the whole model, and every other patient"
-            + " with the one network that never learned from that patient. Damaged copies are of"
+            + " with the ensemble's member that never learned from that patient. Damaged copies are of"
             + " usable recordings that pass the gate. A verdict is reversed when DET becomes ND or"
             + " ND becomes DET, and changed when it differs in any way.");
     board.note(

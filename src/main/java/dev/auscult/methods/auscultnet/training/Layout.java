@@ -19,12 +19,18 @@ import org.tensorflow.types.TFloat32;
  *
  * @param channels of the stem, the three blocks and the context layers, and last the number of
  *     heads
+ * @param dropout the share of each context layer's inputs that training drops; twice that before
+ *     the rows are merged
  */
-record Layout(List<Integer> channels) implements Architecture {
+record Layout(List<Integer> channels, double dropout) implements Architecture {
   static final Layout NARROW = new Layout(List.of(16, 32, 32, 48, 64, Head.COUNT));
   static final Layout WIDE = new Layout(List.of(32, 48, 64, 64, 96, Head.COUNT));
 
   private static final int FRAMES = Windows.FRAMES;
+
+  Layout(List<Integer> channels) {
+    this(channels, 0);
+  }
 
   /** The layout of the weights whose names start with {@code prefix}. */
   static Layout of(Weights weights, String prefix) {
@@ -47,9 +53,14 @@ record Layout(List<Integer> channels) implements Architecture {
     x = block(layers, "block2", x, channels.get(2), 1, 2); // 128 × 6
     x = block(layers, "block3", x, channels.get(3), 1, 2); // 128 × 3
     x = layers.reshape(x, -1, FRAMES, 1, 3L * channels.get(3));
+    x = dropped(layers, "rows", x, 2 * dropout);
     x = finish(layers, "merge", layers.convolve("merge", x, 1, 1, channels.get(4), 1, 1, SAME));
     for (int dilation : List.of(1, 2, 4, 8, 16)) {
-      x = layers.tf().math.add(x, context(layers, x, dilation));
+      x =
+          layers
+              .tf()
+              .math
+              .add(x, context(layers, dropped(layers, "c" + dilation, x, dropout), dilation));
     }
     x = layers.conv("heads", x, 1, channels.get(5), SAME);
     return layers.reshape(x, -1, FRAMES, channels.get(5));
@@ -73,6 +84,11 @@ record Layout(List<Integer> channels) implements Architecture {
     Operand<TFloat32> folded = layers.reshape(x, -1, FRAMES / dilation, dilation, channels.get(4));
     Operand<TFloat32> convolved = layers.convolve(name, folded, 5, 1, channels.get(4), 1, 1, SAME);
     return layers.reshape(finish(layers, name, convolved), -1, FRAMES, 1, channels.get(4));
+  }
+
+  private static Operand<TFloat32> dropped(
+      Layers layers, String name, Operand<TFloat32> x, double share) {
+    return share > 0 ? layers.dropout(name, x, share) : x;
   }
 
   private static Operand<TFloat32> finish(Layers layers, String name, Operand<TFloat32> x) {

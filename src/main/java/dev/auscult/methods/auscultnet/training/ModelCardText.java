@@ -10,11 +10,14 @@ import dev.auscult.training.data.Example;
 import dev.auscult.training.data.InterferenceClip;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /** The words of the default model's card. */
 final class ModelCardText {
+  private static final String STUDENT = "student";
+
   private static final String LIMITS =
       """
       - Not to diagnose, to rule out disease, or in place of listening. "Not detected" speaks of one
@@ -41,12 +44,30 @@ final class ModelCardText {
   /** What a model learned from. */
   record Data(Folds folds, List<InterferenceClip> interference) {}
 
-  static void write(ModelBundle bundle, String summary, Data data, Fit fit, Scoreboard outOfFold) {
+  /** How the ensemble learned, and the student if there is one. */
+  record Fits(Fit ensemble, Optional<Fit> student) {
+    private Map<String, Fit> byName() {
+      return student
+          .map(it -> Map.of("ensemble", ensemble, STUDENT, it))
+          .orElse(Map.of(AuscultNet.NAME, ensemble));
+    }
+  }
+
+  static void write(
+      ModelBundle bundle, String summary, Data data, Fits fits, Scoreboard outOfFold) {
+    if (fits.student.isPresent()) {
+      outOfFold.note(
+          "The out-of-fold figures are those of the ensemble's members. The network that is served is"
+              + " their student. It heard every development patient, so only test patients can measure it.");
+    }
     new ModelCard(bundle, summary)
         .section("Where it should not be used", LIMITS)
         .section("Data", chests(data.folds))
         .interference(data.interference)
-        .training(Map.of(AuscultNet.NAME, fit), "mean out-of-fold AUROC")
+        .training(
+            fits.byName(),
+            name ->
+                name.equals(STUDENT) ? "correlation with the ensemble" : "mean out-of-fold AUROC")
         .section(
             "Thresholds",
             "Chosen by cross-validation. " + Rules.read(bundle.manifest()).thresholdTable())

@@ -25,7 +25,7 @@ record ScoreVariability(Map<Sound, double[]> sizes) {
     record Pair(ScoredExample before, ScoredExample after) {}
     List<Pair> pairs = new ArrayList<>();
     for (ScoredExample one : examples.stream().filter(one -> one.example().labelled()).toList()) {
-      ScoredExample before = ScoredExample.of(one.example(), one.recording(), scorer);
+      ScoredExample before = one.by(scorer);
       TRIFLES.forEach(
           trifle -> pairs.add(new Pair(before, before.with(trifle.apply(one.recording())))));
     }

@@ -39,6 +39,11 @@ record ScoredExample(Example example, Recording recording, FrameScores scores, F
     return of(example, copy, scorer);
   }
 
+  /** The same recording, scored by another network. */
+  ScoredExample by(FrameScorer other) {
+    return of(example, recording, other);
+  }
+
   static Roc roc(List<ScoredExample> heard, Sound sound) {
     return Roc.of(knowing(heard, sound), one -> one.holds(sound), one -> one.peak(sound));
   }

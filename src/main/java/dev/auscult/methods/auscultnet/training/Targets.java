@@ -13,6 +13,7 @@ import dev.auscult.network.FloatTensor;
 import dev.auscult.network.Loss;
 import dev.auscult.training.augmentation.SmoothBreaths;
 import dev.auscult.training.augmentation.WheezeImplant;
+import dev.auscult.training.data.Dataset;
 import dev.auscult.training.data.Example;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,7 +33,9 @@ import org.tensorflow.types.TInt32;
  * more row holds the answer for the crop as a whole, which is all that weak labels can give.
  */
 final class Targets {
-  private static final int WHOLE = Windows.FRAMES;
+  /** The row for the crop as a whole. */
+  static final int WHOLE = Windows.FRAMES;
+
   private static final int PLANE = (Windows.FRAMES + 1) * Head.COUNT;
   private static final float REASON_WEIGHT = 0.15f;
   private static final float WHOLE_WEIGHT = 0.3f;
@@ -50,12 +53,7 @@ final class Targets {
    * disagreement within each pair of neighbouring crops.
    */
   static Operand<TFloat32> loss(Ops tf, Operand<TFloat32> logits, Operand<TFloat32> targets) {
-    Operand<TFloat32> top =
-        tf.stopGradient(tf.reduceMax(logits, tf.constant(1), ReduceMax.keepDims(true)));
-    Operand<TFloat32> odds =
-        tf.math.mean(tf.math.exp(tf.math.sub(logits, top)), tf.constant(1), Mean.keepDims(true));
-    Operand<TFloat32> all =
-        tf.concat(List.of(logits, tf.math.add(top, tf.math.log(odds))), tf.constant(1));
+    Operand<TFloat32> all = withWhole(tf, logits);
     Operand<TFloat32> wanted = tf.gather(targets, tf.constant(0), tf.constant(1));
     Operand<TFloat32> weights = tf.gather(targets, tf.constant(1), tf.constant(1));
     Operand<TFloat32> errors = tf.math.mul(weights, Loss.sigmoidCrossEntropies(tf, all, wanted));
@@ -63,10 +61,24 @@ final class Targets {
     return tf.math.mul(sum, tf.constant((float) Head.COUNT));
   }
 
+  /** The logits of the frames, and after them their soft maximum. */
+  static Operand<TFloat32> withWhole(Ops tf, Operand<TFloat32> logits) {
+    Operand<TFloat32> top =
+        tf.stopGradient(tf.reduceMax(logits, tf.constant(1), ReduceMax.keepDims(true)));
+    Operand<TFloat32> odds =
+        tf.math.mean(tf.math.exp(tf.math.sub(logits, top)), tf.constant(1), Mean.keepDims(true));
+    return tf.concat(List.of(logits, tf.math.add(top, tf.math.log(odds))), tf.constant(1));
+  }
+
+  /** The usual weight of a sound's answer in a row. */
+  static float soundWeight(int row) {
+    return row == WHOLE ? WHOLE_WEIGHT * Windows.FRAMES : 1;
+  }
+
   /**
    * The symmetric Kullback-Leibler divergence, (p - q)(logit p - logit q), weighted by the copy.
    */
-  private static Operand<TFloat32> disagreement(
+  static Operand<TFloat32> disagreement(
       Ops tf, Operand<TFloat32> logits, Operand<TFloat32> targets) {
     Operand<TInt32> inPairs = tf.array(-1, 2, PLANE);
     List<Output<TFloat32>> pair =
@@ -126,7 +138,7 @@ final class Targets {
     Targets targets = new Targets();
     for (int t = 0; t <= WHOLE; t++) {
       for (Sound sound : Sound.values()) {
-        targets.set(t, Head.of(sound), 0, t == WHOLE ? WHOLE_WEIGHT * Windows.FRAMES : 1);
+        targets.set(t, Head.of(sound), 0, soundWeight(t));
       }
       double seconds = (t + 0.5) * FRAME_SECONDS;
       for (Interval cycle : breaths.cycles()) {
@@ -155,7 +167,7 @@ final class Targets {
     for (int t = 0; t <= WHOLE; t++) {
       for (Sound sound : Sound.values()) {
         values[2 * PLANE + t * Head.COUNT + Head.of(sound).ordinal()] =
-            (float) consistency * (t == WHOLE ? WHOLE_WEIGHT * Windows.FRAMES : 1);
+            (float) consistency * soundWeight(t);
       }
     }
     return copy;
@@ -168,14 +180,16 @@ final class Targets {
   private void markSound(Example example, Excerpt excerpt, Sound sound) {
     Head head = Head.of(sound);
     boolean weak = !example.marking().timed();
+    // Marks of different sounds can overlap.
+    List<Cycle> holding = example.marks().stream().filter(it -> it.label().holds(sound)).toList();
     int marked = 0;
     for (int t = 0; t < Windows.FRAMES; t++) {
-      Optional<Cycle> mark = markAt(example.marks(), excerpt.secondsAt(t));
-      if (mark.isPresent() && mark.get().label().holds(sound)) {
+      double seconds = excerpt.secondsAt(t);
+      if (markAt(holding, seconds).isPresent()) {
         marked++;
         // A marked cycle holds the sound somewhere; a marked event is the sound.
         set(t, head, 1, example.marking() == Example.Marking.CYCLES ? 1 : 2);
-      } else if (mark.isPresent() || !example.holds(sound)) {
+      } else if (markAt(example.marks(), seconds).isPresent() || !example.holds(sound)) {
         set(t, head, 0, 1);
       } else {
         set(t, head, 0, weak ? 0.05f : 0.5f);
@@ -190,7 +204,7 @@ final class Targets {
 
   private void markBreaths(Example example, Excerpt excerpt) {
     boolean complete = example.marking() == Example.Marking.CYCLES;
-    List<Cycle> cycles = complete ? innerCycles(example.marks()) : cyclesBetween(example.marks());
+    List<Cycle> cycles = complete ? innerCycles(example.marks()) : cyclesBetween(example);
     for (int t = 0; t < Windows.FRAMES; t++) {
       double seconds = excerpt.secondsAt(t);
       if (example.marking() == Example.Marking.EVENTS) {
@@ -216,7 +230,9 @@ final class Targets {
   }
 
   /** Two normal breaths with too little between them for a third give a cycle, start to start. */
-  private static List<Cycle> cyclesBetween(List<Cycle> marks) {
+  private static List<Cycle> cyclesBetween(Example example) {
+    // HF_Lung marks inspiration and expiration apart, and from one to the other is half a cycle.
+    List<Cycle> marks = example.dataset() == Dataset.HF_LUNG ? List.of() : example.marks();
     List<Cycle> cycles = new ArrayList<>();
     for (int i = 1; i < marks.size(); i++) {
       Interval first = marks.get(i - 1).interval();

@@ -1,6 +1,5 @@
 package dev.auscult.methods.auscultnet.training;
 
-import dev.auscult.analysis.Sound;
 import dev.auscult.audio.Recording;
 import dev.auscult.methods.auscultnet.AuscultNet;
 import dev.auscult.methods.auscultnet.FrameScorer;
@@ -11,50 +10,25 @@ import dev.auscult.network.FrozenNetwork;
 import dev.auscult.network.Manifest;
 import dev.auscult.network.ModelBundle;
 import dev.auscult.network.Weights;
-import dev.auscult.training.Batch;
 import dev.auscult.training.Fit;
-import dev.auscult.training.Lesson;
 import dev.auscult.training.Run;
-import dev.auscult.training.Schedule;
 import dev.auscult.training.Scoreboard;
 import dev.auscult.training.Settings;
-import dev.auscult.training.Trainer;
 import dev.auscult.training.data.Dataset;
 import dev.auscult.training.data.Example;
 import dev.auscult.training.data.InterferenceClip;
 import dev.auscult.training.data.LabelSheet;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Random;
-import java.util.function.Function;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
-/** Fits the ensemble, calibrates it on out-of-fold scores, and writes its bundle. */
+/** Fits the ensemble and any student, calibrates on out-of-fold scores, and writes the bundle. */
 public final class Training {
-
   /** Damaged copies are made of about so many recordings. */
   private static final int COPIED = 400;
-
-  /**
-   * The learning curve takes every recording of the small datasets, and one in so many of the rest.
-   */
-  private static final int CURVE_ONE_IN = 3;
-
-  /**
-   * Starts the settings of the last, short epoch, which can change without repeating the others.
-   */
-  private static final String FINISH = "finish-";
-
-  /** The setting for how far the weights move towards those of that epoch. */
-  private static final String BLEND = "blend";
-
-  /** What both stages share. */
-  private record Design(Ensemble ensemble, double l2, List<Crops> crops, int pairs) {}
-
-  private record Stage(String name, Weights start, Schedule schedule, double smooth) {}
 
   private final Run run;
   private final List<Example> leftOut;
@@ -62,17 +36,23 @@ public final class Training {
   private final List<InterferenceClip> clips;
   private final FrontEnd.Parameters parameters;
   private final FrontEnd frontEnd;
+  private final Weights start;
+  private final EnsembleFit ensembleFit;
+  private final Optional<Distillation> distillation;
 
+  /** Reads every setting, and refuses any that is wrong, before time is spent. */
   public Training(Run run) {
     this.run = run;
     Settings settings = run.settings();
-    String name = settings.choice("leave-out", "none", "sprsound", "icbhi", "kauh", "local");
+    String name =
+        settings.choice("leave-out", "none", "sprsound", "icbhi", "kauh", "hf_lung", "local");
     Predicate<Example> left = one -> one.dataset().name().equalsIgnoreCase(name);
-    List<Example> development = run.corpus().development();
-    leftOut = development.stream().filter(left).toList();
-    folds =
-        Folds.of(
-            development.stream().filter(left.negate()).toList(), settings.atLeast("folds", 3, 2));
+    leftOut = run.corpus().development().stream().filter(left).toList();
+    List<Example> learned = run.corpus().development().stream().filter(left.negate()).toList();
+    Preset.apply(settings, learned.size());
+    Optional<ModelBundle> earlier = settings.bundle("start");
+    earlier.ifPresent(bundle -> WarmStart.preferShapeOf(bundle, settings));
+    folds = Folds.of(learned, settings.atLeast("folds", 3, 2));
     Calibration.requireBothAnswers(folds.all());
     clips = run.interference().clips().stream().filter(clip -> !clip.test()).toList();
     parameters =
@@ -80,57 +60,94 @@ public final class Training {
             Integer.parseInt(settings.choice("short-window", "48", "32", "64")),
             settings.number("floor", 35));
     frontEnd = new FrontEnd(parameters);
+    Layout layout =
+        settings.choice("width", "narrow", "wide").equals("wide") ? Layout.WIDE : Layout.NARROW;
+    Ensemble ensemble = Ensemble.of(layout, folds.count());
+    start = earlier.map(bundle -> WarmStart.from(bundle, ensemble, folds)).orElse(Weights.NONE);
+    ensembleFit = new EnsembleFit(settings, ensemble, crops(new Augmentation(settings)));
+    distillation = Distillation.of(settings, ensembleFit.schedule());
+    settings.refuseUnknown();
   }
 
   public void writeTo(Path directory) {
-    Fit fit = fit();
-    Ensemble ensemble = Ensemble.of(fit.weights());
-    Scoreboard board = new Scoreboard();
-    try (Members members = new Members(fit.weights(), frontEnd, run.compute());
-        FrameScorer whole =
-            new FrameScorer(frontEnd, new FrozenNetwork(ensemble, fit.weights(), run.compute()))) {
+    if (clips.isEmpty()) {
+      System.err.println(
+          "No real interference was found, so the gate learns only synthetic kinds. See docs/training.md.");
+    }
+    Fit fit = ensembleFit.fit(run.without(Distillation.SETTINGS), start, this::outOfFoldArea);
+    try (Members members = new Members(fit.weights(), frontEnd, run.compute())) {
       List<ScoredExample> outOfFold = members.score(run.corpus(), folds, any -> true);
       List<ScoredExample> some =
           IntStream.range(0, outOfFold.size())
               .filter(i -> i % (1 + outOfFold.size() / COPIED) == 0)
               .mapToObj(outOfFold::get)
               .toList();
-      Rules rules = Calibration.fit(outOfFold, ScoreVariability.of(some, whole));
-
-      Assessment assessment = new Assessment(rules, board);
-      assessment.byDataset(outOfFold, "out of fold");
-      assessment.byDataset(ScoredExample.of(run.corpus(), leftOut, whole), "left out");
-      new GateAssessment(rules, board).real(run.interference(), clips, members::unawareOf);
-      Steadiness steadiness = new Steadiness(rules, board, some);
-      steadiness.talk(one -> voicesUnheardBy(one.scorer(), members));
-      steadiness.trifles();
-      PatientSummaries summaries = new PatientSummaries(rules, board, outOfFold, "out of fold");
-      summaries.report();
-      summaries.compareOdds();
-      System.out.println(board.table());
-
-      Rules served = EnsembleScale.of(some, members, whole).apply(rules);
-      Map<String, String> description = run.description();
-      for (Dataset dataset : Dataset.values()) {
-        description.put(WarmStart.foldsKey(dataset), folds.fingerprint(dataset));
+      Optional<Fit> student = distillation.map(how -> distil(how, fit.weights(), some));
+      Weights weights = student.orElse(fit).weights();
+      try (FrameScorer whole = scorer(weights)) {
+        Rules rules = Calibration.fit(outOfFold, ScoreVariability.of(some, whole));
+        Rules served = EnsembleScale.of(some, members, whole).apply(rules);
+        Scoreboard board = crossValidate(rules, members, outOfFold, some);
+        new Assessment(served, board)
+            .byDataset(ScoredExample.of(run.corpus(), leftOut, whole), "left out");
+        System.out.println(board.table());
+        Manifest manifest =
+            Manifest.of(
+                AuscultNet.NAME, parameters, Head.labels(), served.thresholds(), description());
+        ModelBundle bundle = ModelBundle.write(directory, manifest, Ensemble.of(weights), weights);
+        ModelCardText.write(
+            student.isPresent() ? bundle.withTeacher(fit.weights()) : bundle,
+            ClinicalSummary.of(rules, outOfFold, "patients in cross-validation"),
+            new ModelCardText.Data(folds, clips),
+            new ModelCardText.Fits(fit, student),
+            board);
       }
-      if (folds.all().stream().anyMatch(one -> one.dataset() == Dataset.LOCAL)) {
-        description.put(
-            LabelSheet.TRAINED_ON,
-            LabelSheet.fingerprint(
-                folds.all().stream()
-                    .filter(one -> one.dataset() == Dataset.LOCAL)
-                    .map(Example::audio)));
-      }
-      Manifest manifest =
-          Manifest.of(AuscultNet.NAME, parameters, Head.labels(), served.thresholds(), description);
-      ModelCardText.write(
-          ModelBundle.write(directory, manifest, ensemble, fit.weights()),
-          ClinicalSummary.of(rules, outOfFold, "patients in cross-validation"),
-          new ModelCardText.Data(folds, clips),
-          fit,
-          board);
     }
+  }
+
+  private Fit distil(Distillation how, Weights teacher, List<ScoredExample> some) {
+    List<ScoredExample> byTeacher;
+    try (FrameScorer scorer = scorer(teacher)) {
+      byTeacher = some.stream().map(one -> one.by(scorer)).toList();
+    }
+    return how.fit(
+        run,
+        teacher,
+        ensembleFit::windows,
+        weights -> {
+          try (FrameScorer student = scorer(weights)) {
+            return LearningCurve.agreement(byTeacher, student);
+          }
+        });
+  }
+
+  private Scoreboard crossValidate(
+      Rules rules, Members members, List<ScoredExample> outOfFold, List<ScoredExample> some) {
+    Scoreboard board = new Scoreboard();
+    new Assessment(rules, board).byDataset(outOfFold, "out of fold");
+    new GateAssessment(rules, board).real(run.interference(), clips, members::unawareOf);
+    Steadiness steadiness = new Steadiness(rules, board, some);
+    steadiness.talk(one -> voicesUnheardBy(one.scorer(), members));
+    steadiness.trifles();
+    PatientSummaries summaries = new PatientSummaries(rules, board, outOfFold, "out of fold");
+    summaries.report();
+    summaries.compareOdds();
+    return board;
+  }
+
+  /** The settings, and fingerprints of the patients that were learned from. */
+  private Map<String, String> description() {
+    Map<String, String> description = run.description();
+    for (Dataset dataset : Dataset.values()) {
+      description.put(WarmStart.foldsKey(dataset), folds.fingerprint(dataset));
+    }
+    List<Example> local =
+        folds.all().stream().filter(one -> one.dataset() == Dataset.LOCAL).toList();
+    if (!local.isEmpty()) {
+      description.put(
+          LabelSheet.TRAINED_ON, LabelSheet.fingerprint(local.stream().map(Example::audio)));
+    }
+    return description;
   }
 
   private List<Recording> voicesUnheardBy(FrameScorer scorer, Members members) {
@@ -140,117 +157,30 @@ public final class Training {
         .toList();
   }
 
-  private Fit fit() {
-    Settings settings = run.settings();
-    Augmentation augmentation = new Augmentation(settings);
-    List<Crops> crops =
-        IntStream.range(0, folds.count()).mapToObj(fold -> crops(fold, augmentation)).toList();
-    // A member's batch is drawn in pairs, and evenly from the folds that it learns from.
-    int pairs = (int) Math.ceil(settings.count("batch", 16) / (2.0 * (folds.count() - 1)));
-    Layout layout =
-        settings.choice("width", "narrow", "wide").equals("wide") ? Layout.WIDE : Layout.NARROW;
-    Schedule schedule =
-        Schedule.cosine(
-                settings.count("epochs", 5),
-                settings.count("steps", 500),
-                settings.number("rate", 3e-3))
-            .averagedOver(settings.count("averaging", 200));
-    // The loss is a mean over the members, so each one's gradient is that much smaller.
-    double l2 = settings.number("l2", 1e-4) / folds.count();
-    Design design = new Design(Ensemble.of(layout, folds.count()), l2, crops, pairs);
-    int finishSteps = settings.count(FINISH + "steps", Math.max(1, schedule.steps() / 12));
-    Schedule finishing =
-        Schedule.cosine(1, finishSteps, settings.number(FINISH + "rate", 4e-4))
-            .averagedOver(schedule.averagingSteps());
-    double smooth = settings.number(FINISH + "smooth", 0.08);
-    float blend = (float) Math.min(1, settings.number(BLEND, 0.5));
-    double smoothThroughout = settings.number("smooth", 0);
-    Weights start =
-        settings
-            .bundle("start")
-            .map(bundle -> WarmStart.from(bundle, design.ensemble, folds))
-            .orElse(Weights.NONE);
-    settings.refuseUnknown();
-    if (clips.isEmpty()) {
-      System.err.println(
-          "No real interference was found, so the gate learns only synthetic kinds. See docs/training.md.");
-    }
-    Fit main =
-        fit(
-            run.without(FINISH, BLEND),
-            new Stage(AuscultNet.NAME, start, schedule, smoothThroughout),
-            design);
-    Fit finish =
-        fit(
-            run.without(BLEND),
-            new Stage(AuscultNet.NAME + "-finish", main.weights(), finishing, smooth),
-            design);
-    List<Fit.Epoch> curve = new ArrayList<>(main.curve());
-    Weights blended = main.weights().towards(finish.weights(), blend);
-    Fit.Epoch last = finish.best();
-    curve.add(new Fit.Epoch(curve.size() + 1, last.loss(), progress(blended), last.seconds()));
-    return new Fit(blended, curve, true);
+  private List<Crops> crops(Augmentation augmentation) {
+    return IntStream.range(0, folds.count())
+        .mapToObj(
+            fold -> {
+              List<InterferenceClip> own =
+                  clips.stream().filter(clip -> clip.fold(folds.count()) == fold).toList();
+              return new Crops(
+                  run.corpus(),
+                  folds.of(fold),
+                  new WardSounds(run.interference(), own),
+                  frontEnd,
+                  augmentation);
+            })
+        .toList();
   }
 
-  private Fit fit(Run stageRun, Stage stage, Design design) {
-    Function<Random, Batch> batches =
-        random ->
-            Ensemble.batch(
-                design.crops.stream()
-                    .map(fold -> fold.draw(design.pairs, stage.smooth, random))
-                    .toList());
-    Lesson lesson =
-        new Lesson(
-            stage.name,
-            design.ensemble,
-            Targets::loss,
-            design.l2,
-            stage.start,
-            stage.schedule,
-            batches,
-            wholeEnsemble -> Double.NaN);
-    return Trainer.fitToEnd(stageRun, lesson, this::progress);
+  private FrameScorer scorer(Weights weights) {
+    return new FrameScorer(
+        frontEnd, new FrozenNetwork(Ensemble.of(weights), weights, run.compute()));
   }
 
-  private Crops crops(int fold, Augmentation augmentation) {
-    List<InterferenceClip> own =
-        clips.stream().filter(clip -> clip.fold(folds.count()) == fold).toList();
-    return new Crops(
-        run.corpus(),
-        folds.of(fold),
-        new WardSounds(run.interference(), own),
-        frontEnd,
-        augmentation);
-  }
-
-  /**
-   * The mean out-of-fold AUROC of both sounds in each dataset, weighted by the root of its size.
-   */
-  private double progress(Weights weights) {
-    List<ScoredExample> scored;
+  private double outOfFoldArea(Weights weights) {
     try (Members members = new Members(weights, frontEnd, run.compute())) {
-      scored =
-          members.score(
-              run.corpus(),
-              folds,
-              one ->
-                  one.labelled()
-                      && (one.dataset() != Dataset.SPRSOUND
-                          || one.name().hashCode() % CURVE_ONE_IN == 0));
+      return LearningCurve.outOfFoldArea(run.corpus(), folds, members);
     }
-    double sum = 0;
-    double total = 0;
-    for (Dataset dataset : Dataset.values()) {
-      List<ScoredExample> own =
-          scored.stream().filter(one -> one.example().dataset() == dataset).toList();
-      for (Sound sound : Sound.values()) {
-        double area = ScoredExample.roc(own, sound).area();
-        if (!Double.isNaN(area)) {
-          sum += area * Math.sqrt(own.size());
-          total += Math.sqrt(own.size());
-        }
-      }
-    }
-    return sum / total;
   }
 }

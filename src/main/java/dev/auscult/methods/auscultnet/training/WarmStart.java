@@ -3,9 +3,11 @@ package dev.auscult.methods.auscultnet.training;
 import dev.auscult.methods.auscultnet.AuscultNet;
 import dev.auscult.network.ModelBundle;
 import dev.auscult.network.Weights;
+import dev.auscult.training.Settings;
 import dev.auscult.training.data.Dataset;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 
 /** The weights of an earlier bundle, for training to go on from. */
 final class WarmStart {
@@ -16,10 +18,18 @@ final class WarmStart {
     return dataset.name().toLowerCase(Locale.ROOT) + "-folds";
   }
 
+  /** Makes a bundle's width and number of folds the defaults. */
+  static void preferShapeOf(ModelBundle bundle, Settings settings) {
+    for (String key : List.of("width", "folds")) {
+      Optional.ofNullable(bundle.manifest().training().get(key))
+          .ifPresent(value -> settings.prefer(key, value));
+    }
+  }
+
   /** Refuses a bundle whose members would go on to score patients whom they have learned. */
   static Weights from(ModelBundle bundle, Ensemble ensemble, Folds folds) {
     if (!bundle.version().name().equals(AuscultNet.NAME)
-        || !Ensemble.of(bundle.weights()).equals(ensemble)) {
+        || !Ensemble.of(bundle.supervisedWeights()).equals(ensemble)) {
       throw new IllegalArgumentException(
           "The bundle to start from is not an auscultnet of this width and number of folds.");
     }
@@ -35,6 +45,6 @@ final class WarmStart {
                 .formatted(dataset));
       }
     }
-    return bundle.weights();
+    return bundle.supervisedWeights();
   }
 }

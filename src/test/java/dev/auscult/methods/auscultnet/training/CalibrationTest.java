@@ -68,6 +68,24 @@ class CalibrationTest {
         .hasSizeBetween(60, 90);
   }
 
+  @Test
+  void aSmallDatasetWithLowerScoresCountsAsMuchAsALargeOne() {
+    List<ScoredExample> examples = new ArrayList<>();
+    for (int i = 0; i < 1000; i++) {
+      boolean holds = i % 5 == 0;
+      examples.add(
+          i < 950
+              ? scored(
+                  Dataset.SPRSOUND, i, holds ? List.of(Sound.CRACKLES) : List.of(), holds ? 2 : -4)
+              : scored(
+                  Dataset.KAUH, i, holds ? List.of(Sound.CRACKLES) : List.of(), holds ? -1.2 : -4));
+    }
+
+    // With all recordings counting equally, it would be near -1, and miss every one of KAUH's.
+    assertThat(BalancedCut.of(examples, Sound.CRACKLES, one -> one.peak(Sound.CRACKLES)))
+        .isCloseTo(-2.4, within(0.15));
+  }
+
   private static ScoreVariability movingBy(double move) {
     return new ScoreVariability(
         Map.of(Sound.WHEEZE, new double[] {move}, Sound.CRACKLES, new double[] {move}));
@@ -81,20 +99,25 @@ class CalibrationTest {
           Stream.of(Sound.values())
               .filter(any -> random.nextDouble() < FrameScores.sigmoid(2 * score - 1))
               .toList();
-      Example example =
-          new Example(
-              Dataset.KAUH,
-              Path.of(i + ".wav"),
-              new Example.Patient("p" + i, null, null),
-              "",
-              false,
-              Example.Marking.NONE,
-              List.of(),
-              sounds,
-              Example.Condition.USABLE);
-      examples.add(new ScoredExample(example, new Recording(new float[1]), scores(score), null));
+      examples.add(scored(Dataset.KAUH, i, sounds, score));
     }
     return examples;
+  }
+
+  private static ScoredExample scored(
+      Dataset dataset, int number, List<Sound> sounds, double score) {
+    Example example =
+        new Example(
+            dataset,
+            Path.of(number + ".wav"),
+            new Example.Patient("p" + number, null, null),
+            "",
+            false,
+            Example.Marking.NONE,
+            List.of(),
+            sounds,
+            Example.Condition.USABLE);
+    return new ScoredExample(example, new Recording(new float[1]), scores(score), null);
   }
 
   private static FrameScores scores(double score) {
