@@ -156,6 +156,8 @@ final class Desk {
   }
 
   private Page arrive(String address, Response response) {
+    // The body is read at first use, and two threads that share a page would split it.
+    response.asByteArray();
     String location = keepCookies(response).header("Location");
     return location == null
         ? new Page(this, address, response)

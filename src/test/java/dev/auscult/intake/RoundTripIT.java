@@ -1,5 +1,6 @@
 package dev.auscult.intake;
 
+import static dev.auscult.Ehr.patiently;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -102,7 +103,9 @@ class RoundTripIT {
       }
       server.awaitIdle();
 
-      assertThat(leastTrips(ehr, "Patient/p1000")).isEqualTo(before);
+      // What follows from the merges goes on in the background, and its round trips count too.
+      patiently()
+          .untilAsserted(() -> assertThat(leastTrips(ehr, "Patient/p1000")).isEqualTo(before));
     }
   }
 
