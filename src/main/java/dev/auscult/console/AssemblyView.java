@@ -59,13 +59,7 @@ public record AssemblyView(
         ExaminationHeading.of(results.report(), visitor),
         assembly.order(),
         sources,
-        newestFirst.stream()
-            .filter(it -> !Provenances.isReview(it))
-            .findFirst()
-            .orElseThrow()
-            .getAgentFirstRep()
-            .getWho()
-            .getDisplay(),
+        assembly.rule().display(),
         newestFirst.stream()
             .map(
                 it ->

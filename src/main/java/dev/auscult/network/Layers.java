@@ -146,7 +146,7 @@ public final class Layers {
 
   /** Zeroes a share of the values while training, and scales the rest to keep the mean. */
   public Operand<TFloat32> dropout(String name, Operand<TFloat32> x, double rate) {
-    if (!training()) {
+    if (!training() || rate == 0) {
       return x;
     }
     long stream = parameters.seed * 31 + (prefix + name).hashCode();

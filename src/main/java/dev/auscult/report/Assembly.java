@@ -61,7 +61,6 @@ public record Assembly(String order, List<Source> sources, SummaryMethod rule) {
 
   /** The Provenance, which names the summary rule, still without its targets. */
   public Provenance provenance(Instant now) {
-
     Provenance provenance = new Provenance().setRecordedElement(Results.instant(now));
     provenance.addPolicy(RULES + "/" + rule.code()).addReason().addCoding(Codes.aiAsserted());
     provenance

@@ -4,7 +4,6 @@ import dev.auscult.analysis.Sound;
 import dev.auscult.methods.auscultnet.AuscultNet;
 import dev.auscult.methods.auscultnet.Head;
 import dev.auscult.network.Architecture;
-import dev.auscult.network.FloatTensor;
 import dev.auscult.network.Layers;
 import dev.auscult.network.Loss;
 import dev.auscult.network.Weights;
@@ -91,13 +90,6 @@ record Distillation(Schedule schedule) {
       Weights teacher,
       Function<Random, List<Batch>> windows,
       ToDoubleFunction<Weights> progress) {
-    Function<Random, Batch> batches =
-        random -> {
-          List<Batch> drawn = windows.apply(random);
-          return new Batch(
-              FloatTensor.stack(drawn.stream().map(Batch::inputs).toList()),
-              FloatTensor.stack(drawn.stream().map(Batch::targets).toList()));
-        };
     Lesson lesson =
         new Lesson(
             AuscultNet.NAME + "-student",
@@ -106,14 +98,14 @@ record Distillation(Schedule schedule) {
             0,
             teacher,
             schedule,
-            batches,
+            windows.andThen(Batch::of),
             sideBySide -> Double.NaN);
     return Trainer.fitToEnd(run, lesson, progress);
   }
 
   /**
    * The Kullback-Leibler divergence from the teacher, plus the student's own disagreement between a
-   * window and its copy. Without that, one network is less steady than the mean of several.
+   * window and its copy. The members learn with that term too.
    */
   static Operand<TFloat32> loss(Ops tf, Operand<TFloat32> both, Operand<TFloat32> targets) {
     List<Output<TFloat32>> logits = tf.unstack(both, 2L, Unstack.axis(0L)).output();

@@ -53,14 +53,14 @@ record Layout(List<Integer> channels, double dropout) implements Architecture {
     x = block(layers, "block2", x, channels.get(2), 1, 2); // 128 × 6
     x = block(layers, "block3", x, channels.get(3), 1, 2); // 128 × 3
     x = layers.reshape(x, -1, FRAMES, 1, 3L * channels.get(3));
-    x = dropped(layers, "rows", x, 2 * dropout);
+    x = layers.dropout("rows", x, 2 * dropout);
     x = finish(layers, "merge", layers.convolve("merge", x, 1, 1, channels.get(4), 1, 1, SAME));
     for (int dilation : List.of(1, 2, 4, 8, 16)) {
       x =
           layers
               .tf()
               .math
-              .add(x, context(layers, dropped(layers, "c" + dilation, x, dropout), dilation));
+              .add(x, context(layers, layers.dropout("c" + dilation, x, dropout), dilation));
     }
     x = layers.conv("heads", x, 1, channels.get(5), SAME);
     return layers.reshape(x, -1, FRAMES, channels.get(5));
@@ -84,11 +84,6 @@ record Layout(List<Integer> channels, double dropout) implements Architecture {
     Operand<TFloat32> folded = layers.reshape(x, -1, FRAMES / dilation, dilation, channels.get(4));
     Operand<TFloat32> convolved = layers.convolve(name, folded, 5, 1, channels.get(4), 1, 1, SAME);
     return layers.reshape(finish(layers, name, convolved), -1, FRAMES, 1, channels.get(4));
-  }
-
-  private static Operand<TFloat32> dropped(
-      Layers layers, String name, Operand<TFloat32> x, double share) {
-    return share > 0 ? layers.dropout(name, x, share) : x;
   }
 
   private static Operand<TFloat32> finish(Layers layers, String name, Operand<TFloat32> x) {

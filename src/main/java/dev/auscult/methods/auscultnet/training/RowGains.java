@@ -7,8 +7,8 @@ import java.util.Random;
 
 /**
  * What each row of frequency of a training window is multiplied by. The front end takes out a
- * device's frequency response, but not how far each band rises above the device's noise. Unless
- * that is varied, a network learns the few adult patients by it.
+ * device's frequency response, but not how far each band rises above the device's noise. A network
+ * could learn the few adult patients by that, so it is varied.
  */
 record RowGains(float[] gains) {
   private static final int ROWS = FrontEnd.ROWS;
