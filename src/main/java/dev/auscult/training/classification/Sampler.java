@@ -50,13 +50,22 @@ public interface Sampler<T> {
    */
   static <T> Sampler<T> softened(
       List<T> items, Function<T, Object> group, Function<List<T>, Sampler<T>> within) {
-    record Group<T>(int size, Sampler<T> members) {}
+    return grouped(items, group, own -> Math.sqrt(own.size()), within);
+  }
+
+  /** Draws a group in proportion to its weight, and then from {@code within} it. */
+  static <T> Sampler<T> grouped(
+      List<T> items,
+      Function<T, Object> group,
+      ToDoubleFunction<List<T>> weight,
+      Function<List<T>, Sampler<T>> within) {
+    record Group<T>(double weight, Sampler<T> members) {}
     Sampler<Group<T>> groups =
         weighted(
             groups(items, group).stream()
-                .map(own -> new Group<>(own.size(), within.apply(own)))
+                .map(own -> new Group<>(weight.applyAsDouble(own), within.apply(own)))
                 .toList(),
-            own -> Math.sqrt(own.size));
+            Group::weight);
     return random -> groups.draw(random).members.draw(random);
   }
 

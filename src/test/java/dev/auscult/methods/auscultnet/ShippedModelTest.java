@@ -93,7 +93,7 @@ class ShippedModelTest {
         signal("a two-note alarm", Problem.TONES, t -> t % 1.4 < 0.7 ? tone(440, t) : tone(860, t)),
         signal(
             "a heart alone",
-            Problem.NO_BREATHS,
+            Problem.HEART_ONLY,
             t ->
                 tone(60, t) * Math.exp(-Math.pow((t % 0.83 - 0.1) / 0.015, 2))
                     + 0.0005 * random.nextGaussian()),

@@ -9,17 +9,10 @@ import dev.auscult.training.augmentation.Telephony;
 import dev.auscult.training.augmentation.WheezeImplant;
 import dev.auscult.training.classification.Sampler;
 import dev.auscult.training.data.Corpus;
-import dev.auscult.training.data.Dataset;
 import dev.auscult.training.data.Example;
 import java.util.ArrayList;
-import java.util.DoubleSummaryStatistics;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Random;
-import java.util.function.Function;
-import java.util.function.ToDoubleFunction;
-import java.util.stream.Collectors;
 
 /**
  * Draws the training windows of one fold, two at a time: a chest and a damaged copy of it, or two
@@ -52,7 +45,7 @@ final class Crops {
     this.ward = ward;
     this.settings = settings;
     quiet = examples.stream().filter(Example::clear).toList();
-    this.examples = Sampler.weighted(examples, chance(examples, settings.balance));
+    this.examples = sampler(examples, settings.balance);
   }
 
   /**
@@ -166,27 +159,20 @@ final class Crops {
   }
 
   /**
-   * Each example's chance. Within a dataset, the rarer mixes of sounds are drawn more often.
    * Between datasets, balance 0 draws recordings evenly and 1 draws datasets evenly; much above the
    * default, the network learns the few adult patients by heart.
    */
-  private static ToDoubleFunction<Example> chance(List<Example> examples, double balance) {
-    Function<Example, List<Object>> kind =
-        example -> List.of(example.dataset(), example.labelled(), example.sounds());
-    Map<List<Object>, Long> kinds =
-        examples.stream().collect(Collectors.groupingBy(kind, Collectors.counting()));
-    ToDoubleFunction<Example> rarity =
-        example ->
-            (example.labelled() ? 1 : POOR_QUALITY_WEIGHT)
-                / Math.sqrt((double) kinds.getOrDefault(kind.apply(example), 1L));
-    Map<Dataset, DoubleSummaryStatistics> datasets =
-        examples.stream()
-            .collect(Collectors.groupingBy(Example::dataset, Collectors.summarizingDouble(rarity)));
-    return example -> {
-      DoubleSummaryStatistics own = Objects.requireNonNull(datasets.get(example.dataset()));
-      return rarity.applyAsDouble(example)
-          / own.getSum()
-          * Math.pow((double) own.getCount(), 1 - balance);
-    };
+  private static Sampler<Example> sampler(List<Example> examples, double balance) {
+    return Sampler.grouped(
+        examples, Example::dataset, own -> Math.pow(own.size(), 1 - balance), Crops::ofOneDataset);
+  }
+
+  /** A rare mix of sounds gets more than its share, and so does a patient with few recordings. */
+  private static Sampler<Example> ofOneDataset(List<Example> examples) {
+    return Sampler.grouped(
+        examples,
+        example -> List.of(example.labelled(), example.sounds()),
+        kind -> (kind.get(0).labelled() ? 1 : POOR_QUALITY_WEIGHT) * Math.sqrt(kind.size()),
+        kind -> Sampler.softened(kind, Example::patientId, Sampler::uniform));
   }
 }

@@ -1,6 +1,7 @@
 package dev.auscult.methods.auscultnet.training;
 
 import dev.auscult.methods.auscultnet.AuscultNet;
+import dev.auscult.network.Loss;
 import dev.auscult.network.Weights;
 import dev.auscult.training.Batch;
 import dev.auscult.training.Fit;
@@ -83,11 +84,14 @@ final class EnsembleFit {
    * @param progress scores the weights for the learning curve
    */
   Fit fit(Run run, Weights start, ToDoubleFunction<Weights> progress) {
-    Fit first = Trainer.fitToEnd(run.without(FINISH, BLEND), lesson(main, start), progress);
+    // A new network would doubt the labels of every sound that it has not yet learned to hear.
+    Loss loss = Targets.loss(!start.byName().isEmpty());
+    Fit first = Trainer.fitToEnd(run.without(FINISH, BLEND), lesson(main, loss, start), progress);
     if (blend == 0) {
       return first;
     }
-    Fit second = Trainer.fitToEnd(run.without(BLEND), lesson(finish, first.weights()), progress);
+    Fit second =
+        Trainer.fitToEnd(run.without(BLEND), lesson(finish, loss, first.weights()), progress);
     Weights blended = first.weights().towards(second.weights(), blend);
     List<Fit.Epoch> curve = new ArrayList<>(first.curve());
     Fit.Epoch last = second.best();
@@ -97,12 +101,12 @@ final class EnsembleFit {
     return new Fit(blended, curve, true);
   }
 
-  private Lesson lesson(Stage stage, Weights start) {
+  private Lesson lesson(Stage stage, Loss loss, Weights start) {
     Function<Random, Batch> batches = random -> Ensemble.batch(draw(stage, random));
     return new Lesson(
         stage.name,
         ensemble,
-        Targets::loss,
+        loss,
         l2,
         start,
         stage.schedule,

@@ -33,7 +33,8 @@ final class ModelCardText {
         patients, most of whom are children in hospital.
       - Crying, talking and rubbing on the chest piece can still be taken for wheezes or crackles.
         Voices were mixed into chests by computer, not recorded through a stethoscope on a ward.
-      - Snoring is often taken for wheeze.
+      - Snoring is often taken for wheeze: an earlier version gave a finding for 10 of 40 clips of it.
+        No snoring was available to train or test this one.
       - The gate passes most recordings that SPRSound's authors found too poor to judge.
       - Not on quiet recordings saved in 8 bits: many are rejected, and verdicts on the rest often change.
       - The pitch of a wheeze is a measurement. It does not tell a rhonchus from a wheeze for certain.

@@ -17,9 +17,10 @@ final class Preset {
           Map.entry("smooth", "0.03"),
           Map.entry("stretch", "0.3"),
           Map.entry("balance", "0.2"),
-          Map.entry("background", "0.5"),
-          Map.entry("contrast", "0.17"),
-          Map.entry("dropout", "0.1"),
+          Map.entry("background", "0.6"),
+          Map.entry("consistency", "2"),
+          Map.entry("contrast", "0.25"),
+          Map.entry("dropout", "0.15"),
           Map.entry("blend", "0"),
           Map.entry("distil", "on"));
 

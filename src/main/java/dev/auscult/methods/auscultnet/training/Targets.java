@@ -43,6 +43,12 @@ final class Targets {
   private static final float USABLE_WEIGHT = 0.45f;
   private static final double LEAST_EVENT_SECONDS = 0.25;
 
+  /** The chance allowed for a sound that is marked but cannot be heard. */
+  private static final float WRONGLY_MARKED = 0.12f;
+
+  /** The chance allowed for a sound that can be heard but is not marked. */
+  private static final float WRONGLY_UNMARKED = 0.03f;
+
   /** {@code [target, weight or consistency weight][frame][head]}. */
   private final FloatTensor tensor = FloatTensor.zeros(3, Windows.FRAMES + 1, Head.COUNT);
 
@@ -51,14 +57,47 @@ final class Targets {
   /**
    * Weighted cross-entropy of every frame and of a soft maximum over the frames, plus the
    * disagreement within each pair of neighbouring crops.
+   *
+   * @param doubting whether to use {@link #doubtedErrors}
    */
-  static Operand<TFloat32> loss(Ops tf, Operand<TFloat32> logits, Operand<TFloat32> targets) {
-    Operand<TFloat32> all = withWhole(tf, logits);
-    Operand<TFloat32> wanted = tf.gather(targets, tf.constant(0), tf.constant(1));
-    Operand<TFloat32> weights = tf.gather(targets, tf.constant(1), tf.constant(1));
-    Operand<TFloat32> errors = tf.math.mul(weights, Loss.sigmoidCrossEntropies(tf, all, wanted));
-    Operand<TFloat32> sum = tf.math.add(Loss.mean(tf, errors), disagreement(tf, all, targets));
-    return tf.math.mul(sum, tf.constant((float) Head.COUNT));
+  static Loss loss(boolean doubting) {
+    return (tf, logits, targets) -> {
+      Operand<TFloat32> all = withWhole(tf, logits);
+      Operand<TFloat32> wanted = tf.gather(targets, tf.constant(0), tf.constant(1));
+      Operand<TFloat32> weights = tf.gather(targets, tf.constant(1), tf.constant(1));
+      Operand<TFloat32> errors =
+          doubting ? doubtedErrors(tf, all, wanted) : Loss.sigmoidCrossEntropies(tf, all, wanted);
+      Operand<TFloat32> sum =
+          tf.math.add(Loss.mean(tf, tf.math.mul(weights, errors)), disagreement(tf, all, targets));
+      return tf.math.mul(sum, tf.constant((float) Head.COUNT));
+    };
+  }
+
+  /**
+   * Cross-entropy, in which a label of wheeze or crackles may be wrong. That limits what one such
+   * label can cost, so the network gains little by learning it by heart.
+   */
+  static Operand<TFloat32> doubtedErrors(
+      Ops tf, Operand<TFloat32> logits, Operand<TFloat32> wanted) {
+    Operand<TFloat32> unwanted = tf.math.sub(tf.constant(1f), wanted);
+    Operand<TFloat32> likelihood =
+        tf.math.add(
+            tf.math.mul(wanted, logChance(tf, logits, WRONGLY_MARKED)),
+            tf.math.mul(unwanted, logChance(tf, tf.math.neg(logits), WRONGLY_UNMARKED)));
+    boolean[] doubted = new boolean[Head.COUNT];
+    for (Sound sound : Sound.values()) {
+      doubted[Head.of(sound).ordinal()] = true;
+    }
+    return tf.select(
+        tf.constant(doubted),
+        tf.math.neg(likelihood),
+        Loss.sigmoidCrossEntropies(tf, logits, wanted));
+  }
+
+  private static Operand<TFloat32> logChance(Ops tf, Operand<TFloat32> logits, float least) {
+    return tf.math.log(
+        tf.math.add(
+            tf.constant(least), tf.math.mul(tf.math.sigmoid(logits), tf.constant(1 - least))));
   }
 
   /** The logits of the frames, and after them their soft maximum. */

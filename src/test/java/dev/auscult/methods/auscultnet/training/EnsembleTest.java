@@ -90,7 +90,7 @@ class EnsembleTest {
         };
     FloatTensor logits = FloatTensor.zeros(2, Windows.FRAMES, Head.COUNT);
     Arrays.fill(logits.values(), logits.values().length / 2, logits.values().length, logit);
-    try (Learner learner = new Learner(shifted, Targets::loss, 0, Weights.NONE, 1, COMPUTE)) {
+    try (Learner learner = new Learner(shifted, Targets.loss(false), 0, Weights.NONE, 1, COMPUTE)) {
       return learner.step(logits, targets, 0, 1);
     }
   }
@@ -105,7 +105,8 @@ class EnsembleTest {
                         new Batch(window(seed), Targets.ofInterference(seed > 5, false).tensor()))
                 .map(one -> List.of(one, one))
                 .toList());
-    try (Learner learner = new Learner(ENSEMBLE, Targets::loss, 0, Weights.NONE, 1, COMPUTE)) {
+    try (Learner learner =
+        new Learner(ENSEMBLE, Targets.loss(false), 0, Weights.NONE, 1, COMPUTE)) {
       learner.step(batch.inputs(), batch.targets(), 0.01, 1);
       return learner.weights();
     }
