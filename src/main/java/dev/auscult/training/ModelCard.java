@@ -189,6 +189,9 @@ public final class ModelCard {
     if (!settings.getOrDefault("start", "none").equals("none")) {
       text.append(" The bundle to `start` from is named here by its version; give its folder.");
     }
+    if (!settings.getOrDefault("teacher", "none").equals("none")) {
+      text.append(" The `teacher` is a version of `auscultnet`; give its folder.");
+    }
     return text.append('\n').toString();
   }
 

@@ -129,6 +129,19 @@ class PublishedRecipesTest {
   }
 
   @Test
+  void aTeacherLetsMultipathBigruLearnFromIcbhiAndIsNamedByItsVersion() {
+    String brief = "epochs=1 steps=1 batch=1 crop=16";
+    ModelBundle alone = train("multipath-bigru", "wheeze", brief);
+    assertThat(alone.card()).doesNotContain("ICBHI 2017");
+
+    ModelBundle taught = train("multipath-bigru", "wheeze", brief + " teacher=models/auscultnet");
+
+    assertThat(taught.manifest().sha256()).isNotEqualTo(alone.manifest().sha256());
+    assertThat(taught.card())
+        .contains("ICBHI 2017", "--set teacher=" + installed.screener().model().version());
+  }
+
+  @Test
   void aMistypedSettingIsRefusedBeforeAnyTraining() {
     for (String name : Catalog.names().subList(1, Catalog.names().size())) {
       assertThatThrownBy(() -> Catalog.recipe(name).train(run("epoch=3"), folder.resolve("none")))

@@ -6,6 +6,7 @@ import dev.auscult.analysis.Interval;
 import dev.auscult.analysis.Sound;
 import dev.auscult.audio.Recording;
 import dev.auscult.dsp.Resampler;
+import dev.auscult.dsp.Signals;
 import dev.auscult.network.FloatTensor;
 import dev.auscult.training.Batch;
 import dev.auscult.training.Run;
@@ -16,6 +17,7 @@ import dev.auscult.training.data.InterferenceClip;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import org.jspecify.annotations.Nullable;
 
 /** Draws training crops: at an event, anywhere, from a clear chest, or of interference alone. */
 final class BigruCrops {
@@ -26,22 +28,27 @@ final class BigruCrops {
   private static final double SHARE_OF_INTERFERENCE = 0.2;
 
   private static final double SHARE_WITH_BACKGROUND = 0.25;
+  private static final double SHARE_WITH_OTHER_CHEST = 0.4;
 
   /** A recording is played as if it had been made at one of these rates, which moves its pitch. */
-  private static final List<Integer> RATES = List.of(3400, 3600, 3800, 4000, 4200, 4400, 4800);
+  private static final List<Integer> RATES =
+      List.of(3000, 3200, 3400, 3600, 3800, 4000, 4200, 4400, 4800, 5200);
 
   private final Run run;
+  private final Teacher teacher;
   private final int steps;
-  private final List<Example> withEvents;
-  private final List<Example> withoutEvents;
+  private final Sampler<Example> withEvents;
+  private final @Nullable Sampler<Example> withoutEvents;
   private final List<InterferenceClip> clips;
   private final Sampler<InterferenceClip> interference;
 
-  BigruCrops(Run run, List<Example> training, int frames) {
+  BigruCrops(Run run, List<Example> training, Teacher teacher, int frames) {
     this.run = run;
+    this.teacher = teacher;
     this.steps = frames / 2;
-    this.withEvents = BigruTraining.holding(training, true);
-    this.withoutEvents = BigruTraining.holding(training, false);
+    this.withEvents = byPatient(BigruTraining.holding(training, true));
+    List<Example> others = BigruTraining.holding(training, false);
+    this.withoutEvents = others.isEmpty() ? null : byPatient(others);
     this.clips = run.interference().clips().stream().filter(clip -> !clip.test()).toList();
     this.interference = Sampler.softened(clips, InterferenceClip::kind, Sampler::uniform);
   }
@@ -52,56 +59,64 @@ final class BigruCrops {
 
   Batch draw(Random random) {
     double kind = random.nextDouble();
-    boolean clear = kind < SHARE_WITHOUT_EVENTS && !withoutEvents.isEmpty();
-    Example example = Sampler.uniform(clear ? withoutEvents : withEvents).draw(random);
+    Example example =
+        (kind < SHARE_WITHOUT_EVENTS && withoutEvents != null ? withoutEvents : withEvents)
+            .draw(random);
+    List<Interval> events = example.events(Sound.WHEEZE);
+    float[] chest = run.corpus().recording(example).samples();
+    boolean alone =
+        events.isEmpty() && !clips.isEmpty() && random.nextDouble() < SHARE_OF_INTERFERENCE;
     int rate = Sampler.uniform(RATES).draw(random);
-    double stretch = Recording.SAMPLE_RATE / (double) rate;
-    List<Interval> events =
-        example.events(Sound.WHEEZE).stream()
-            .map(one -> new Interval(one.startSeconds() * stretch, one.endSeconds() * stretch))
-            .toList();
-    float[][] frames = features(heard(example, clear, random), rate);
+    double stepSeconds = STEP_SECONDS * rate / Recording.SAMPLE_RATE;
+    float[][] frames =
+        features(alone ? wardSound(chest.length, random) : varied(chest, random), rate);
 
     int lastStart = frames.length / 2 - steps;
     int start = random.nextInt(lastStart + 1);
     if (kind > 1 - SHARE_AT_AN_EVENT) {
       Interval event = Sampler.uniform(events).draw(random);
-      int middle = (int) ((event.startSeconds() + event.endSeconds()) / 2 / STEP_SECONDS);
+      int middle = (int) ((event.startSeconds() + event.endSeconds()) / 2 / stepSeconds);
       start = Math.max(0, Math.min(lastStart, middle - random.nextInt(steps)));
     }
     float[] targets = new float[steps];
-    for (int step = 0; step < steps; step++) {
-      targets[step] = WheezeTrack.covers(events, start + step) ? 1 : 0;
+    for (int step = 0; step < steps && !alone; step++) {
+      double seconds = (start + step + 0.5) * stepSeconds;
+      targets[step] = teacher.target(WheezeTrack.covers(events, seconds), example, seconds);
     }
     float[][] crop = Arrays.copyOfRange(frames, 2 * start, 2 * (start + steps));
     return new Batch(
         FloatTensor.ofRows(crop, crop.length, crop[0].length, 1), new FloatTensor(targets, steps));
   }
 
-  /**
-   * The chest, or the chest with a ward's sound behind it, or that sound in place of a clear one.
-   */
-  private float[] heard(Example example, boolean clear, Random random) {
-    float[] chest = run.corpus().recording(example).samples();
-    boolean alone = clear && random.nextDouble() < SHARE_OF_INTERFERENCE;
-    if (clips.isEmpty() || !(alone || random.nextDouble() < SHARE_WITH_BACKGROUND)) {
-      return chest;
-    }
-    float[] clip = run.interference().recording(interference.draw(random)).samples();
-    int first = random.nextInt(clip.length);
-    float[] sound = new float[chest.length];
-    for (int i = 0; i < sound.length; i++) {
-      sound[i] = clip[(first + i) % clip.length];
-    }
-    if (random.nextBoolean()) {
-      sound = Damage.device(sound, random);
-    }
-    if (alone) {
-      return sound;
-    }
+  private static Sampler<Example> byPatient(List<Example> examples) {
+    return Sampler.softened(examples, Example::patientId, Sampler::uniform);
+  }
+
+  /** A copy with, each by chance, a clear chest and a ward's sound behind it, on another device. */
+  private float[] varied(float[] chest, Random random) {
     float[] mixed = chest.clone();
-    Damage.add(mixed, sound, Damage.level(chest), random.nextDouble(-22, -4));
-    return mixed;
+    if (withoutEvents != null && random.nextDouble() < SHARE_WITH_OTHER_CHEST) {
+      Damage.otherChest(
+          mixed,
+          looped(run.corpus().recording(withoutEvents.draw(random)), mixed.length, random),
+          random);
+    }
+    if (!clips.isEmpty() && random.nextDouble() < SHARE_WITH_BACKGROUND) {
+      Damage.add(
+          mixed, wardSound(mixed.length, random), Damage.level(chest), random.nextDouble(-22, -4));
+    }
+    return random.nextBoolean() ? Damage.device(mixed, random) : mixed;
+  }
+
+  private float[] wardSound(int length, Random random) {
+    float[] sound = looped(run.interference().recording(interference.draw(random)), length, random);
+    return random.nextBoolean() ? Damage.device(sound, random) : sound;
+  }
+
+  private static float[] looped(Recording recording, int length, Random random) {
+    int first = random.nextInt(recording.samples().length);
+    return Arrays.copyOfRange(
+        Signals.repeatTo(recording.samples(), first + length), first, first + length);
   }
 
   /** The features of a whole recording, so that a crop is normalised as its window would be. */

@@ -15,10 +15,12 @@ import dev.auscult.training.Schedule;
 import dev.auscult.training.Scoreboard;
 import dev.auscult.training.data.Dataset;
 import dev.auscult.training.data.Example;
+import dev.auscult.training.data.Split;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -46,15 +48,22 @@ public final class BigruRecipe implements Recipe, Comparison {
       - It trains on crops of `crop` frames of 16 ms: 40 % at an event, 40 % from recordings without \
       one, and 10 % of real interference alone. The paper trains on whole recordings, all of which \
       hold an event.
-      - Each crop is played at 0.85 to 1.2 times its speed, and a quarter have real interference \
-      behind them. The paper has no augmentation.
+      - Each crop is played at 0.75 to 1.3 times its speed. By chance it has another chest or real \
+      interference behind it, and another stethoscope's response. The paper has no augmentation.
       - A run of steps above the threshold is an event only if it holds a second, confirming \
       threshold for 64 ms. The pair is that of the best event F1 on validation patients, among \
       those that find an event in at most a tenth of their recordings without one. The \
       paper's one threshold, that of the best accuracy, finds no event at all on SPRSound.
       - The schedule, given below, is far shorter than the paper's, too short for its rule of \
       slowing after ten flat epochs to act. The rate is above its 1e-4, with a warm-up and cosine \
-      decay. One validation split, scored by segment AUC, stands for its five folds.\
+      decay. One validation split, scored by segment AUC, stands for its five folds. The \
+      weights are a running average over 500 steps.
+      - With a `teacher`, half of each target is the mark and half is that model's probability. The \
+      teacher also marks the wheezes of recordings whose sounds are not timed, as in ICBHI and KAUH. \
+      These wheezes are model-labelled, and serve only for training. The paper has no teacher.
+      - The teacher is never asked about validation patients. But the shipped `auscultnet` has learned \
+      from those of the public datasets, so the validation figures flatter more. It has learned from \
+      no test patient.\
       """;
   private static final String OTHER_DATA =
       "The paper reports on the private HF_Lung_V2, so these figures are not comparable with its"
@@ -151,8 +160,9 @@ public final class BigruRecipe implements Recipe, Comparison {
     Schedule schedule = Schedule.of(run.settings(), "", epochs, steps, 3e-4);
     int frames = run.settings().atLeast("crop", crop, 2);
     int batchSize = run.settings().count("batch", batch);
+    Function<Split, Teacher> teaching = Teacher.chosen(run);
     run.settings().refuseUnknown();
-    return new BigruTraining(run, new BigruTraining.Plan(schedule, batchSize, frames));
+    return new BigruTraining(run, new BigruTraining.Plan(schedule, batchSize, frames), teaching);
   }
 
   /** Another seed would make validation patients of some whom the bundle has learned. */

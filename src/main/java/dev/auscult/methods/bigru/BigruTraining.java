@@ -19,6 +19,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Fits a variant to crops, and chooses its thresholds. */
@@ -27,6 +28,7 @@ final class BigruTraining {
   private static final int VALIDATION_RECORDINGS_PER_KIND = 50;
   private static final int PLATEAU_EPOCHS = 10;
   private static final int PATIENCE = 50;
+  private static final int AVERAGING_STEPS = 500;
 
   /** How many crops make a batch, and how many frames a crop. */
   record Plan(Schedule schedule, int batchSize, int frames) {}
@@ -40,21 +42,26 @@ final class BigruTraining {
   private final BigruCrops crops;
   private final List<Example> validation;
 
-  BigruTraining(Run run, Plan plan) {
+  BigruTraining(Run run, Plan plan, Function<Split, Teacher> teaching) {
     this.run = run;
     this.plan = plan;
-    this.split =
+    Split marked =
         Split.byPatient(
                 marked(run.corpus().development()),
                 VALIDATION_FOLDS,
                 one -> Boolean.toString(one.holds(Sound.WHEEZE)),
                 run.seed())
             .get(0);
-    this.crops = new BigruCrops(run, split.training(), plan.frames);
-    if (holding(split.training(), true).isEmpty() || holding(split.heldOut(), true).isEmpty()) {
+    if (holding(marked.training(), true).isEmpty() || holding(marked.heldOut(), true).isEmpty()) {
       throw new DataException(
           "Too few patients have a marked wheeze to train and validate: six are enough.");
     }
+    Teacher teacher = teaching.apply(marked);
+    this.split =
+        new Split(
+            Stream.concat(marked.training().stream(), teacher.markedWheezes().stream()).toList(),
+            marked.heldOut());
+    this.crops = new BigruCrops(run, split.training(), teacher, plan.frames);
     List<Example> heldOut = new ArrayList<>(split.heldOut());
     Collections.shuffle(heldOut, new Random(run.seed()));
     this.validation =
@@ -99,7 +106,10 @@ final class BigruTraining {
                 Loss.SIGMOID_CROSS_ENTROPY,
                 0,
                 start,
-                plan.schedule.slowingAfter(PLATEAU_EPOCHS).withPatience(PATIENCE),
+                plan.schedule
+                    .averagedOver(AVERAGING_STEPS)
+                    .slowingAfter(PLATEAU_EPOCHS)
+                    .withPatience(PATIENCE),
                 random ->
                     Batch.of(
                         Stream.generate(() -> crops.draw(random)).limit(plan.batchSize).toList()),

@@ -29,6 +29,15 @@ class SamplingTest {
   }
 
   @Test
+  void aGroupIsDrawnByTheWeightThatItIsGiven() {
+    Sampler<Integer> sampler =
+        Sampler.grouped(ITEMS, i -> i < 10, own -> own.size() == 10 ? 4 : 1, Sampler::uniform);
+    Random random = new Random(1);
+    assertThat(Stream.generate(() -> sampler.draw(random)).limit(4000).filter(i -> i < 10).count())
+        .isBetween(3100L, 3300L);
+  }
+
+  @Test
   void everyItemIsHeldOutOnceAndEachFoldHasItsShareOfTheRareClass() {
     List<Fold<Integer>> folds = Fold.ignoringPatients(ITEMS, 5, i -> i < 10 ? 1 : 0, 1);
     assertThat(folds.stream().flatMap(fold -> fold.heldOut().stream()))
