@@ -10,11 +10,20 @@ public final class Signals {
 
   /** Repeats or cuts a signal to a length. An empty one gives silence. */
   public static float[] repeatTo(float[] signal, int length) {
-    float[] repeated = Arrays.copyOf(signal, length);
-    for (int n = signal.length; n < length && signal.length > 0; n++) {
-      repeated[n] = repeated[n - signal.length];
+    return looped(signal, 0, length);
+  }
+
+  /** A stretch of a signal that repeats without end. An empty one gives silence. */
+  public static float[] looped(float[] signal, int first, int length) {
+    float[] looped = new float[length];
+    int filled = 0;
+    while (filled < length && signal.length > 0) {
+      int from = (first + filled) % signal.length;
+      int count = Math.min(signal.length - from, length - filled);
+      System.arraycopy(signal, from, looped, filled, count);
+      filled += count;
     }
-    return repeated;
+    return looped;
   }
 
   /** y[n] = gain x[n]. */

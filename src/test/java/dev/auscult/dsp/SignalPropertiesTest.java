@@ -93,6 +93,15 @@ class SignalPropertiesTest {
   }
 
   @Test
+  void aLoopedSignalGoesOnFromAnySampleAndAnEmptyOneIsSilent() {
+    float[] signal = {1, 2, 3};
+    assertThat(Signals.looped(signal, 1, 1)).containsExactly(2);
+    assertThat(Signals.looped(signal, 2, 8)).containsExactly(3, 1, 2, 3, 1, 2, 3, 1);
+    assertThat(Signals.looped(signal, 7, 3)).containsExactly(2, 3, 1);
+    assertThat(Signals.looped(new float[0], 5, 2)).containsExactly(0, 0);
+  }
+
+  @Test
   void silenceStaysFiniteThroughEveryTransform() {
     float[] silence = Signals.normalisePeak(new float[22050]);
     float[][] power = Stft.centred(Window.HANN, 256, 64, 256).power(silence);

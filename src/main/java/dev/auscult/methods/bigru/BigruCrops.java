@@ -81,7 +81,7 @@ final class BigruCrops {
     float[] targets = new float[steps];
     for (int step = 0; step < steps && !alone; step++) {
       double seconds = (start + step + 0.5) * stepSeconds;
-      targets[step] = teacher.target(WheezeTrack.covers(events, seconds), example, seconds);
+      targets[step] = teacher.target(WheezeTrack.coversMoment(events, seconds), example, seconds);
     }
     float[][] crop = Arrays.copyOfRange(frames, 2 * start, 2 * (start + steps));
     return new Batch(
@@ -114,9 +114,7 @@ final class BigruCrops {
   }
 
   private static float[] looped(Recording recording, int length, Random random) {
-    int first = random.nextInt(recording.samples().length);
-    return Arrays.copyOfRange(
-        Signals.repeatTo(recording.samples(), first + length), first, first + length);
+    return Signals.looped(recording.samples(), random.nextInt(recording.samples().length), length);
   }
 
   /** The features of a whole recording, so that a crop is normalised as its window would be. */

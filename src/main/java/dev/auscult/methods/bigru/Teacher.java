@@ -46,19 +46,12 @@ final class Teacher {
     }
 
     Example withWheezes() {
-      return new Example(
-          example.dataset(),
-          example.audio(),
-          example.patient(),
-          example.device(),
-          example.test(),
+      return example.withMarks(
           Example.Marking.EVENTS,
           rules.wheeze().event().events(logits).stream()
               .filter(this::agreesWithLabels)
               .map(event -> new Cycle(event, CycleClass.WHEEZE))
-              .toList(),
-          example.sounds(),
-          example.condition());
+              .toList());
     }
 
     private boolean agreesWithLabels(Interval wheeze) {

@@ -34,10 +34,10 @@ record WheezeTrack(Recording filtered, float[] probabilities) {
 
   /** Whether the middle of a step lies in one of these events. */
   static boolean covers(List<Interval> events, int step) {
-    return covers(events, (step + 0.5) * BigruFeatures.STEP_SECONDS);
+    return coversMoment(events, (step + 0.5) * BigruFeatures.STEP_SECONDS);
   }
 
-  static boolean covers(List<Interval> events, double seconds) {
+  static boolean coversMoment(List<Interval> events, double seconds) {
     return events.stream()
         .anyMatch(event -> event.startSeconds() <= seconds && seconds < event.endSeconds());
   }

@@ -9,7 +9,6 @@ import dev.auscult.dsp.Stft;
 import dev.auscult.dsp.Window;
 import dev.auscult.methods.cycles.Background;
 import dev.auscult.network.FloatTensor;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -72,8 +71,7 @@ final class Patches {
 
   FloatTensor patch(Interval cycle, int firstSample, int frames) {
     float[] once = filtered.between(cycle.startSeconds(), cycle.endSeconds());
-    int end = firstSample + WINDOW + (frames - 1) * HOP;
-    float[] signal = Arrays.copyOfRange(Signals.repeatTo(once, end), firstSample, end);
+    float[] signal = Signals.looped(once, firstSample, WINDOW + (frames - 1) * HOP);
     return FloatTensor.ofRows(background.logAbove(TRANSFORM.apply(signal)), frames, BANDS, 1);
   }
 }

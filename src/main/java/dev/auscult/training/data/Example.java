@@ -108,6 +108,12 @@ public record Example(
     return marks.stream().filter(mark -> mark.label().holds(sound)).map(Cycle::interval).toList();
   }
 
+  /** The same recording with other timed labels. */
+  public Example withMarks(Marking otherMarking, List<Cycle> otherMarks) {
+    return new Example(
+        dataset, audio, patient, device, test, otherMarking, otherMarks, sounds, condition);
+  }
+
   /** The sounds that any of these marks holds. */
   static List<Sound> soundsIn(List<Cycle> marks) {
     return List.of(Sound.values()).stream()

@@ -30,16 +30,7 @@ record AudiblePart(Recording sound, List<Audible.Silence> silences) {
                             retimed(mark.interval().endSeconds())),
                         mark.label()))
             .toList();
-    return new Example(
-        example.dataset(),
-        example.audio(),
-        example.patient(),
-        example.device(),
-        example.test(),
-        example.marking(),
-        marks,
-        example.sounds(),
-        example.condition());
+    return example.withMarks(example.marking(), marks);
   }
 
   private double retimed(double seconds) {

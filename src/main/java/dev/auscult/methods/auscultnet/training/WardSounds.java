@@ -1,5 +1,6 @@
 package dev.auscult.methods.auscultnet.training;
 
+import dev.auscult.dsp.Signals;
 import dev.auscult.training.augmentation.Damage;
 import dev.auscult.training.augmentation.Interference;
 import dev.auscult.training.classification.Sampler;
@@ -81,10 +82,7 @@ final class WardSounds {
     float[] source = corpus.recording(clip).samples();
     double speed = Math.exp(STRETCH * random.nextDouble(-1, 1));
     int start = random.nextInt(source.length);
-    float[] looped = new float[(int) (Excerpt.SAMPLES * speed) + 2];
-    for (int i = 0; i < looped.length; i++) {
-      looped[i] = source[(start + i) % source.length];
-    }
+    float[] looped = Signals.looped(source, start, (int) (Excerpt.SAMPLES * speed) + 2);
     float[] samples = new Excerpt(looped, 0, looped.length - 1, 0, speed).samples();
     return random.nextBoolean() ? Damage.device(samples, random) : samples;
   }
